@@ -1,0 +1,25 @@
+"""A fisheries working paper that rebuilds itself.
+
+The names below are the public interface. Each loads on first use, so that a command
+that needs neither JAX nor Matplotlib does not wait for them.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "InputError": "errors",
+    "show": "display.show",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'stockpaper' has no attribute {name!r}")
+    module = import_module(f"stockpaper.{_HOMES[name]}")
+    return module if name == "show" else getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

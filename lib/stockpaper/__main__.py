@@ -1,0 +1,5 @@
+import sys
+
+from stockpaper.cli import main
+
+sys.exit(main())

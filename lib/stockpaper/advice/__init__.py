@@ -1,0 +1,1 @@
+"""Projections, Kobe probabilities and rebuilding scenarios."""

@@ -1,0 +1,1 @@
+"""Users' tables, stock files and other programs' output, read into typed objects."""

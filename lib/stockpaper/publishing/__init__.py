@@ -1,0 +1,1 @@
+"""Executing, rendering, comparing and releasing a book. It knows no fish."""

@@ -1,0 +1,52 @@
+import io
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+from stockpaper.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def unavailable():
+    """Skips a test that lacks something, except in CI, where every test must run."""
+    return pytest.fail if os.environ.get("CI") else pytest.skip
+
+
+@pytest.fixture(scope="session")
+def shared(unavailable):
+    """Other people's files, which are read in place and never committed."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        unavailable("needs the reference files in ../shared")
+    return folder
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs `stockpaper` in this process: `.code`, `.out`, `.err` and `.table()`."""
+
+    def run(*arguments):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(
+            code=code, out=out, err=err, table=lambda: pd.read_csv(io.StringIO(out))
+        )
+
+    return run
