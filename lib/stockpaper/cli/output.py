@@ -1,0 +1,104 @@
+"""Options and output that the analysis commands share."""
+
+import argparse
+import io
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from stockpaper.errors import InputError
+from stockpaper.files import replacing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from stockpaper.inputs.tables import TableOptions
+
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+_SIGNED_NUMBER = re.compile(r"[+-][\d.]*(e[+-]?\d+)?", re.IGNORECASE)
+
+
+def add_out_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=_out_file, metavar="FILE", help="write a .csv or .xlsx file instead"
+    )
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading an ambiguous table")
+    group.add_argument("--encoding", metavar="NAME", help="its code page, such as cp1251")
+    group.add_argument("--decimal", metavar="point|comma", help="its decimal mark")
+    group.add_argument("--date-order", metavar="dmy|mdy|ymd", help="the order of its dates")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def table_options(options: argparse.Namespace) -> "TableOptions":
+    from stockpaper.inputs.tables import TableOptions
+
+    return TableOptions(options.encoding, options.decimal, options.date_order, options.sheet)
+
+
+def write_table(frame: "pd.DataFrame", out: str | Path | None = None) -> None:
+    """Writes the columns of `frame` to standard output, or to a .csv or .xlsx file."""
+    if out is None:
+        write_text(_as_csv(frame))
+        return
+    with replacing(Path(out)) as scratch:
+        if scratch.suffix.lower() == ".xlsx":
+            _write_workbook(frame, scratch)
+        else:
+            text = _as_csv(frame)
+            # Excel takes a file for UTF-8 only if it has a byte-order mark.
+            scratch.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def write_text(text: str) -> None:
+    """Prints UTF-8 with plain line ends on every platform."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    sys.stdout.write(text)
+    sys.stdout.flush()
+
+
+def _out_file(text: str) -> Path:
+    """Checked before the analysis, which may take minutes."""
+    path = Path(text)
+    if path.suffix.lower() not in (".csv", ".xlsx") or path.is_dir():
+        raise argparse.ArgumentTypeError(f"{text} must be a file that ends in .csv or .xlsx")
+    if not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"the folder {path.parent} does not exist")
+    return path
+
+
+def _as_csv(frame: "pd.DataFrame") -> str:
+    frame = frame.rename(columns=_defused)
+    for name in frame.select_dtypes(exclude=["number", "bool", "datetime"]):
+        frame[name] = frame[name].map(_defused)
+    return frame.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+
+
+def _defused(cell: object) -> object:
+    """CSV has no types, so an apostrophe is what keeps a spreadsheet from running a name."""
+    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell)
+    return f"'{cell}" if risky else cell
+
+
+def _write_workbook(frame: "pd.DataFrame", path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if len(frame) >= 2**20:
+        raise InputError(f"{len(frame):,} rows do not fit a workbook. Write a .csv file instead.")
+    book = Workbook()
+    sheet = book.active
+    records = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    for row, values in enumerate([frame.columns, *records], 1):
+        for column, value in enumerate(values, 1):
+            if isinstance(value, str) or value in (float("inf"), float("-inf")):
+                cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
+                cell.data_type = "s"  # openpyxl would store "=..." as a formula.
+            else:
+                sheet.cell(row, column, value)
+    sheet.freeze_panes = "A2"
+    book.save(path)
