@@ -9,6 +9,8 @@ from typing import Any
 
 _HOMES = {
     "InputError": "errors",
+    "TableOptions": "inputs.tables",
+    "scenarios": "analyses.scenarios",
     "show": "display.show",
 }
 __all__ = sorted(_HOMES)

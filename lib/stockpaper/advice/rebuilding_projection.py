@@ -1,0 +1,164 @@
+"""One replicate of a stock that is landed and discarded: its benchmarks and its future."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from stockpaper.inputs.ensemble import Member
+from stockpaper.population import dynamics
+from stockpaper.population.fishing import Fishery, solve_f
+from stockpaper.population.recruitment import BevertonHolt
+from stockpaper.population.reference_points import f_at_msy, f_at_spr
+
+MAX_F = 5.0  # landings level off as F grows, so the search for an interim F needs a bound
+BATCH = 250  # replicates at a time: few enough to stay in the processor's cache
+
+
+class Timing(NamedTuple):
+    spawning: float  # fraction of the year
+    same_year_recruits: bool  # ages start at 0, so recruits come from that year's spawning
+
+
+class Reference(NamedTuple):
+    """Equilibrium at a benchmark F."""
+
+    f: Any
+    spawning: Any
+    landings: Any
+    recruits: Any
+
+
+class Plan(NamedTuple):
+    """What all replicates of a scenario share. Arrays have a value for each year."""
+
+    managed: Any  # F is set; in other years it is solved for the landings
+    landings: Any  # NaN where each replicate takes its own interim landings
+    reduced: Any  # M_D acts
+    m_l: Any
+    recent: Any  # recruitment is the recent level
+
+
+class Year(NamedTuple):
+    recruits: Any
+    f: Any  # before M_L and M_D act
+    spawning: Any
+    landed_numbers: Any
+    landings: Any
+    discard_numbers: Any
+    discards: Any
+
+
+def mortality(member: Member, f: Array, m_l: Any, m_d: Any) -> tuple[Array, Array, Array]:
+    """F of landings, F of dead discards, and Z, at age."""
+    landed = m_l * f * member.landings_selectivity
+    discarded = m_d * f * member.discard_selectivity
+    return landed, discarded, member.natural_mortality + landed + discarded
+
+
+def spawning(member: Member, numbers: Array, z: Array, timing: Timing) -> Array:
+    return (dynamics.numbers_at(numbers, z, timing.spawning) * member.eggs).sum()
+
+
+def per_recruit(member: Member, f: Array, m_d: Any, timing: Timing) -> tuple[Array, Array]:
+    """Spawning output and landed weight for each recruit."""
+    landed, _, z = mortality(member, f, 1.0, m_d)
+    numbers = dynamics.per_recruit(z)
+    landings = dynamics.catch_at_age(numbers, landed, z) * member.landings_weight
+    return spawning(member, numbers, z, timing), landings.sum()
+
+
+def curve(member: Member, timing: Timing) -> BevertonHolt:
+    unfished = per_recruit(member, jnp.zeros(()), 1.0, timing)[0]
+    return BevertonHolt(member.r0, unfished, member.steepness)
+
+
+def equilibrium(member: Member, f: Array, m_d: Any, timing: Timing) -> Reference:
+    """Always under long-term recruitment."""
+    phi, landings = per_recruit(member, f, m_d, timing)
+    recruits, output = curve(member, timing).equilibrium(phi, member.bias_correction)
+    return Reference(f, output, recruits * landings, recruits)
+
+
+@partial(jax.jit, static_argnames="timing")
+def references(
+    members: Member, spr: float | None, reduced: bool, f_step: float, timing: Timing
+) -> Reference:
+    """Each member's benchmark: at an SPR, or at MSY where `spr` is None."""
+
+    def reference(member: Member) -> Reference:
+        m_d = jnp.where(reduced, member.discard_multiplier, 1)
+        if spr is None:
+            f = f_at_msy(lambda f: equilibrium(member, f, m_d, timing).landings, MAX_F)
+        else:
+            f = f_at_spr(lambda f: per_recruit(member, f, m_d, timing)[0], spr)
+        return equilibrium(member, jnp.round(f / f_step) * f_step, m_d, timing)
+
+    return lax.map(reference, members, batch_size=BATCH)
+
+
+def interim_f(member: Member, numbers: Array, landings: Array) -> Array:
+    """The F that lands `landings` at assessed discard mortality, whatever the scenario."""
+    selectivity = member.landings_selectivity + member.discard_selectivity
+    weight = member.landings_selectivity * member.landings_weight
+    fishery = Fishery(member.natural_mortality, selectivity[None], weight[None], MAX_F)
+    return solve_f(fishery, numbers, landings[None])[0]
+
+
+def project_one(
+    member: Member, managed_f: Array, luck: Array, plan: Plan, timing: Timing
+) -> tuple[Year, Array, Array]:
+    """Every year's totals, and its landings and dead discards at age.
+
+    `luck` multiplies each year's median recruitment.
+    """
+    stock_recruit = curve(member, timing)
+
+    def year(state: tuple[Array, Array], given: tuple[Array, ...]) -> tuple[Any, Any]:
+        numbers, parents = state
+        managed, landings, reduced, luck = given
+        landings = jnp.where(jnp.isnan(landings), member.interim_landings, landings)
+        m_l = jnp.where(managed, plan.m_l, 1)
+        m_d = jnp.where(reduced, member.discard_multiplier, 1)
+        # Recruits of age 0 depend on this year's spawning, and so on F: go round again.
+        for _ in range(3 if timing.same_year_recruits else 1):
+            median = jnp.where(plan.recent, member.recent_recruits, stock_recruit.recruits(parents))
+            numbers = dynamics.with_recruits(numbers, median * luck)
+            f = lax.cond(managed, lambda *_: managed_f, interim_f, member, numbers, landings)
+            landed_f, discard_f, z = mortality(member, f, m_l, m_d)
+            parents = spawning(member, numbers, z, timing)
+        landed = dynamics.catch_at_age(numbers, landed_f, z)
+        discarded = dynamics.catch_at_age(numbers, discard_f, z)
+        totals = Year(
+            recruits=numbers[0],
+            f=f,
+            spawning=parents,
+            landed_numbers=landed.sum(),
+            landings=(landed * member.landings_weight).sum(),
+            discard_numbers=discarded.sum(),
+            discards=(discarded * member.discard_weight).sum(),
+        )
+        return (dynamics.survivors(numbers, z), parents), (totals, landed, discarded)
+
+    start = member.numbers, member.last_spawning
+    return lax.scan(year, start, (plan.managed, plan.landings, plan.reduced, luck))[1]
+
+
+project_at_age = jax.jit(project_one, static_argnames="timing")
+
+
+@partial(jax.jit, static_argnames="timing")
+def project(members: Member, managed_f: Array, luck: Array, plan: Plan, timing: Timing) -> Year:
+    """Totals by replicate and year."""
+    each = members, managed_f, luck
+    return lax.map(lambda one: project_one(*one, plan, timing)[0], each, batch_size=BATCH)
+
+
+@partial(jax.jit, static_argnames="timing")
+def final_spawning(
+    members: Member, managed_f: Array, luck: Array, plan: Plan, timing: Timing
+) -> Array:
+    """All that a search needs. Compiled apart, it leaves the catches uncomputed."""
+    return project(members, managed_f, luck, plan, timing).spawning[:, -1]

@@ -1,0 +1,170 @@
+"""A catch file: `year,catch`, or `year,fleet,catch`, or a column for each fleet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stockpaper.errors import InputError, choices, log
+from stockpaper.inputs.tables import Table, TableOptions, read_table
+from stockpaper.inputs.tables.names import split_unit
+from stockpaper.inputs.units import kilograms_in
+
+SUSPECT_FACTOR = 50  # times the largest catch on record; a slip of unit is 1000
+_ALIASES = {
+    "catch": ["catches", "landings", "total catch", "total landings", "removals", "captura"],
+    "total": ["totals", "sum", "all fleets"],
+    "fleet": ["fishery"],
+}
+_REMARKS = ["note", "notes", "comment", "comments", "remarks", "source"]
+_TOTAL = ""  # the fleet of a row that gives a year's total
+
+
+@dataclass(frozen=True)
+class Catches:
+    """A file's catches in the stock's unit. A year is given by fleet, or else as a total."""
+
+    path: Path
+    by_fleet: pd.DataFrame  # year by fleet; NaN for a fleet that the file does not mention
+    totals: pd.Series
+    rows: pd.Series  # where each year first appears, in order of year
+
+    def place(self, year: int) -> str:
+        return f"{self.path}, row {self.rows[year]}"
+
+    def refuse_gaps(self, last_known: int) -> None:
+        """New years must follow on from the last that the stock already has."""
+        new = self.rows.index[self.rows.index > last_known]
+        for expected, year in enumerate(new, last_known + 1):
+            if year != expected:
+                raise InputError(
+                    f"{self.place(year)}: there is a gap in the years, with no catch for {expected} "
+                    f"before {year}. Add that year, with 0 if nothing was caught."
+                )
+
+    def refuse_missing_fleets(self, by_fleet: pd.DataFrame) -> None:
+        for year, row in by_fleet[by_fleet.isna().any(axis=1)].iterrows():
+            raise InputError(
+                f"{self.place(year)}: {year} has no catch for {', '.join(row.index[row.isna()])}. "
+                "Give every fleet, with 0 if it caught nothing, or give only the year's total."
+            )
+
+
+def read_catches(
+    path: Path | str,
+    fleets: Sequence[str],
+    unit: str,
+    largest: float | None = None,
+    options: TableOptions | None = None,
+) -> Catches:
+    """`largest` is the stock's highest yearly catch, against which a slip of unit shows."""
+    table = read_table(path, required=["year"], aliases=_ALIASES, options=options)
+    columns = _catch_columns(table, fleets)
+    years = table.integers("year")
+    parts = [
+        pd.DataFrame(
+            {
+                "year": years,
+                "fleet": fleet,
+                "catch": _amounts(table, column, unit, largest),
+                "row": table.rows,
+            }
+        )
+        for column, fleet in columns.items()
+    ]
+    table.refuse(
+        parts[0].duplicated(["year", "fleet"], keep=False),
+        f"the same year{' and fleet' * ('fleet' in table)} appears more than once. Keep one row.",
+    )
+    records = pd.concat(parts)
+    wide = records.pivot(index="year", columns="fleet", values="catch")
+    wide = wide.reindex(columns=[*fleets, _TOTAL]).rename_axis(columns=None)
+    totals, by_fleet = wide.pop(_TOTAL).dropna(), wide.dropna(how="all")
+    rows = records.groupby("year")["row"].min()
+    catches = Catches(table.path, by_fleet, totals.drop(by_fleet.index, errors="ignore"), rows)
+    _check_totals(catches, totals)
+    for before, year in zip(rows.index, rows.index[1:], strict=False):
+        if year != before + 1:
+            catches.refuse_gaps(before)
+    return catches
+
+
+def _catch_columns(table: Table, fleets: Sequence[str]) -> dict[str, str | np.ndarray]:
+    """The columns that hold catches, each with its fleet, or with each row's fleet."""
+    known = {fleet.casefold(): fleet for fleet in fleets}
+    named = {column: split_unit(column)[0].casefold() for column in table.columns if column}
+    columns: dict[str, str | np.ndarray] = {
+        column: known.get(column.casefold()) or known[name]
+        for column, name in named.items()
+        if name in known or column.casefold() in known
+    }
+    total = next((name for name in ("catch", "total") if name in table), None)
+    others = [column for column in named if column not in (*columns, "year", "fleet", total)]
+    unknown = [column for column in others if named[column] not in _REMARKS]
+    if unknown and (columns or not total):
+        raise InputError(
+            f"{table.path}: column '{unknown[0]}' is neither 'catch' nor a fleet of this stock. "
+            + choices(unknown[0], ["catch", *fleets])
+        )
+    if not (total or columns) or (columns and "fleet" in table):
+        raise InputError(f"{table.path} needs a 'catch' column, or else one for each fleet.")
+    if len(set(columns.values())) < len(columns):
+        raise InputError(f"{table.path}: two columns are for the same fleet. Keep one.")
+    if others:
+        log.warning(f"{table.path}: ignoring the columns {', '.join(others)}.")
+    if total:
+        columns[total] = _row_fleets(table, known) if "fleet" in table else _TOTAL
+    return columns
+
+
+def _row_fleets(table: Table, known: dict[str, str]) -> np.ndarray:
+    names = table.text("fleet")
+    spellings = dict.fromkeys(["total", "all", *_ALIASES["total"]], _TOTAL) | known
+    for name in dict.fromkeys(names):
+        if name.casefold() not in spellings:
+            remedy = choices(name, known.values()) if known else "Give each year's total alone."
+            table.refuse(names == name, f"'{name}' is not a fleet of this stock. {remedy}")
+    return np.array([spellings[name.casefold()] for name in names], dtype=object)
+
+
+def _amounts(table: Table, column: str, unit: str, largest: float | None) -> np.ndarray:
+    amounts = table.numbers(column)
+    table.refuse(amounts < 0, f"'{column}' is negative. Give a catch of 0 or more.")
+    if "unit" in table or "units" in table:
+        units = table.text("unit" if "unit" in table else "units")
+        other = [kilograms_in(word) != kilograms_in(unit) for word in units]
+        table.refuse(other, f"the unit is not {unit}. Name it in the header, as 'catch (kg)'.")
+    if (named := table.unit(column)) and named != unit.casefold():
+        given, wanted = kilograms_in(named), kilograms_in(unit)
+        if not (given and wanted):
+            raise InputError(
+                f"{table.path}: '{column}' is in '{named}', which cannot be converted to {unit}. "
+                "Give a weight in kg, t, lb or 1000 lb."
+            )
+        if given != wanted:
+            log.info(f"{table.path}: '{column}' is converted from {named} to {unit}.")
+        return amounts * (given / wanted)
+    if largest and not named:
+        small = "pounds (lb)" if "lb" in unit else "kilograms (kg)"
+        table.refuse(
+            amounts > SUSPECT_FACTOR * largest,
+            f"'{column}' is over {SUSPECT_FACTOR} times the most on record ({largest:,.0f}), and "
+            f"looks like {small} for {unit}. Correct it, or name its unit in the header, as "
+            f"'{column} ({small[-3:-1]})' or '{column} ({unit})'.",
+        )
+        if column == "catch" and "fleet" not in table and 0 < amounts.max() < largest / 500:
+            log.warning(f"{table.path}: the catches are very small. They are read as {unit}.")
+    return amounts
+
+
+def _check_totals(catches: Catches, totals: pd.Series) -> None:
+    """A total given beside its parts is a check on them, within their rounding."""
+    parts = catches.by_fleet.sum(axis=1)
+    for year in totals.index.intersection(parts.index):
+        if not np.isclose(parts[year], totals[year], rtol=0.002):
+            raise InputError(
+                f"{catches.place(year)}: the fleets' catches in {year} add up to {parts[year]:g}, "
+                f"but the total is {totals[year]:g}. Correct them, or remove the total."
+            )

@@ -1,0 +1,177 @@
+"""A stock file's YAML, read strictly: every fault names its file, line and key."""
+
+import codecs
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+import yaml
+
+from stockpaper.errors import InputError, choices
+
+FORMAT = 1
+LARGEST_FILE = 256_000  # bytes
+DEEPEST_NESTING = 10
+LONGEST_CHAIN = 10  # of files that extend one another
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One value of a stock file: text, a list, or a section of named settings."""
+
+    value: "str | list[Setting] | dict[str, Setting]"
+    key: str
+    file: Path
+    line: int
+
+    def refuse(self, problem: str) -> NoReturn:
+        subject = f"'{self.key}'" if self.key else "the file"
+        raise InputError(f"{self.file}, line {self.line}: {subject} {problem}")
+
+    def items(self) -> "dict[str, Setting]":
+        if not isinstance(self.value, dict):
+            self.refuse("must hold settings, written 'name: value', one to a line.")
+        return self.value
+
+    def only(self, *known: str) -> "Setting":
+        """This section, having refused any key that is not known."""
+        for name, setting in self.items().items():
+            if name not in known:
+                setting.refuse(f"is not a setting. {choices(name, known)}")
+        return self
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.items() and self.items()[name].value not in ("", "null", "~")
+
+    def __getitem__(self, name: str) -> "Setting":
+        if name not in self:
+            self.refuse(f"lacks '{name}'. Add it, as '{name}: ...'.")
+        return self.items()[name]
+
+    def get(self, name: str, default: object) -> "Setting":
+        if name in self:
+            return self[name]
+        value = default if isinstance(default, dict | list) else str(default)
+        return Setting(value, f"{self.key}.{name}".lstrip("."), self.file, self.line)
+
+    def elements(self, count: int | None = None) -> "list[Setting]":
+        if not isinstance(self.value, list) or count not in (None, len(self.value)):
+            self.refuse(f"must be a list of {count or 'some'} values, written [a, b].")
+        return self.value
+
+    def text(self) -> str:
+        if not isinstance(self.value, str):
+            self.refuse("must be a single value.")
+        return self.value
+
+    def word(self, known: Iterable[str]) -> str:
+        words = {word.casefold(): word for word in known}
+        if self.text().casefold() not in words:
+            self.refuse(f"cannot be '{self.value}'. {choices(self.value, words.values())}")
+        return words[self.text().casefold()]
+
+    def number(self, lowest: float = -math.inf, highest: float = math.inf) -> float:
+        try:
+            number = float(self.text())
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            self.refuse(f"is '{self.value}'. Write a number, with a point for decimals.")
+        if not lowest <= number <= highest:
+            self.refuse(f"is {self.value}. Give a value from {lowest:g} to {highest:g}.")
+        return number
+
+    def positive(self, highest: float = math.inf) -> float:
+        if self.number(highest=highest) <= 0:
+            self.refuse(f"is {self.value}. Give a value above zero.")
+        return self.number()
+
+    def integer(self, lowest: float = -math.inf, highest: float = math.inf) -> int:
+        if not self.number(lowest, highest).is_integer():
+            self.refuse(f"is {self.value}. Give a whole number.")
+        return int(self.number())
+
+    def path(self) -> Path:
+        """A file, named relative to the stock file in which this setting stands."""
+        path = self.file.parent / self.text()
+        if not path.is_file():
+            self.refuse(f"names {path}, which is not a file. Correct the path.")
+        return path
+
+
+def read_settings(path: Path | str, chain: int = 0) -> Setting:
+    """The settings of a stock file, laid over those of the file that it `extends`."""
+    settings = _parse(Path(path))
+    if settings["format"].integer(1) > FORMAT:
+        settings["format"].refuse(f"is newer than {FORMAT}. Upgrade stockpaper to read it.")
+    if "extends" not in settings:
+        return settings
+    if chain >= LONGEST_CHAIN:
+        settings["extends"].refuse("leads round in a circle, or through over ten files.")
+    return _overlay(read_settings(settings["extends"].path(), chain + 1), settings)
+
+
+def _overlay(base: Setting, changes: Setting) -> Setting:
+    if not (isinstance(base.value, dict) and isinstance(changes.value, dict)):
+        return changes
+    merged = dict(base.value)
+    for name, change in changes.value.items():
+        merged[name] = _overlay(merged[name], change) if name in merged else change
+    return Setting(merged, changes.key, changes.file, changes.line)
+
+
+def _parse(path: Path) -> Setting:
+    text = _decode(path)
+    try:
+        depth = 0
+        for event in yaml.parse(text, yaml.SafeLoader):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > DEEPEST_NESTING or isinstance(event, yaml.AliasEvent):
+                raise InputError(
+                    f"{path}, line {event.start_mark.line + 1}: a stock file has no aliases "
+                    f"(*name) and at most {DEEPEST_NESTING} levels. Write the values out."
+                )
+        node = yaml.compose(text, yaml.SafeLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}" if mark else path
+        raise InputError(
+            f"{place}: not valid YAML ({getattr(error, 'problem', 'unreadable characters')}). "
+            "Check the indents (spaces, not tabs), colons and brackets."
+        ) from None
+    if not isinstance(node, yaml.MappingNode):
+        raise InputError(f"{path} is not a stock file. Give a YAML file of 'name: value' lines.")
+    return _setting(node, "", path, 1)
+
+
+def _decode(path: Path) -> str:
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Give the path of a stock file.")
+    if path.stat().st_size > LARGEST_FILE:
+        raise InputError(f"{path} is over {LARGEST_FILE:,} bytes. Keep tables in their own files.")
+    content = path.read_bytes()
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: not UTF-8 text. Save the file as UTF-8.") from None
+
+
+def _setting(node: yaml.Node, key: str, path: Path, line: int) -> Setting:
+    if isinstance(node, yaml.SequenceNode):
+        elements = [_setting(item, key, path, item.start_mark.line + 1) for item in node.value]
+        return Setting(elements, key, path, line)
+    if not isinstance(node, yaml.MappingNode):
+        return Setting(node.value.strip(), key, path, line)
+    section: dict[str, Setting] = {}
+    for name_node, value in node.value:
+        name = _setting(name_node, key, path, line).text()
+        child = _setting(value, f"{key}.{name}".lstrip("."), path, name_node.start_mark.line + 1)
+        if name in section:
+            child.refuse(f"is also set on line {section[name].line}. Keep one.")
+        section[name] = child
+    return Setting(section, key, path, line)
