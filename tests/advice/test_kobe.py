@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
-
 from stockpaper.advice import kobe
 from stockpaper.errors import InputError
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from stockpaper.errors import InputError
 from stockpaper.inputs.tacs import parse_tacs
 

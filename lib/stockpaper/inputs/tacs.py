@@ -50,7 +50,7 @@ def _expand(part: str) -> list[Decimal]:
     first, last, step = numbers
     if step == 0 or last < first or step > last - first > 0:
         raise InputError(
-            f"The catch limits '{part}' do not rise from the first to the last by the step. {_FORMS}"
+            f"The catch limits '{part}' do not rise from first to last by the step. {_FORMS}"
         )
     count = math.floor((last - first) / step) + 1
     _refuse_too_many(count)
