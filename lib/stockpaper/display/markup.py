@@ -5,7 +5,7 @@ markup is fenced by Unicode noncharacters, which survive an f-string and which n
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 _MARKED = re.compile("\ufdd0(\\w+):([^\ufdd0\ufdd1]*)\ufdd1")
 
@@ -42,11 +42,16 @@ def pieces(text: str) -> Iterator[tuple[str, str]]:
         yield "text", text[start:]
 
 
-def plain(text: str) -> str:
-    """`text` as it reads without typesetting, for results files and downloads."""
-    if "\ufdd0" not in text:
-        return text
-    return "".join(_bare(body) if kind == "math" else body for kind, body in pieces(text))
+def plain(text: str, numbers: Mapping[str, str] | None = None) -> str:
+    """`text` as it reads without typesetting. `numbers` gives "Table 2.1" and such by label."""
+
+    def unmarked(found: re.Match[str]) -> str:
+        kind, body = found.groups()
+        if kind == "ref" and numbers:
+            return numbers.get(body.lower(), body)
+        return _bare(body) if kind == "math" else body
+
+    return _MARKED.sub(unmarked, text)
 
 
 def _bare(latex: str) -> str:

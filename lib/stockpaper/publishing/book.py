@@ -1,0 +1,139 @@
+"""What a book's folder holds: its settings, its pages in order, and its chapters."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from stockpaper.errors import InputError
+
+LIBRARY = Path(__file__).resolve().parents[1]
+
+
+@dataclass
+class Notebook:
+    """A chapter as written. Its `page` is its entry in `_toc.yml`."""
+
+    page: str
+    content: Any
+
+    @property
+    def name(self) -> str:
+        return self.page.rpartition("/")[2]
+
+    @property
+    def code(self) -> list[Any]:
+        return [cell for cell in self.content.cells if cell.cell_type == "code"]
+
+
+@dataclass
+class Book:
+    root: Path
+    settings: dict[str, Any]
+    contents: dict[str, Any]
+    chapters: dict[str, Notebook]
+
+    @property
+    def pages(self) -> list[str]:
+        return list(page_names(self.contents))
+
+    def sources(self) -> list[Path]:
+        """The files that pages are made from, results aside."""
+        found = [*(self.root / "book").rglob("*"), *(self.root / "_static").rglob("*")]
+        found += [self.root / f"{page}.md" for page in self.pages]
+        found += [self.root / "_config.yml", self.root / "_toc.yml"]
+        results = self.root / "book" / "results"
+        return [p for p in visible(set(found), self.root) if not p.is_relative_to(results)]
+
+
+def open_book(folder: Path | str) -> Book:
+    root = find_root(folder)
+    contents = read_yaml(root / "_toc.yml")
+    if "root" not in contents:
+        raise InputError(f"{root / '_toc.yml'} names no first page. Add `root: book/index`.")
+    chapters: dict[str, Notebook] = {}
+    for page in page_names(contents):
+        if notebook := _notebook(root, page):
+            if chapters.setdefault(notebook.name, notebook) is not notebook:
+                raise InputError(f"_toc.yml has two chapters called '{notebook.name}'. Rename one.")
+    return Book(root, read_yaml(root / "_config.yml"), contents, chapters)
+
+
+def find_root(folder: Path | str) -> Path:
+    """The book's top folder: `folder`, or one above it."""
+    start = Path(folder).resolve()
+    if start.is_dir():
+        for root in (start, *start.parents):
+            if (root / "_toc.yml").is_file():
+                return root
+    raise InputError(
+        f"{start} is not a paper's folder: it has no _toc.yml. "
+        "Name the folder, or start a paper with `stockpaper new DIR`."
+    )
+
+
+def page_names(entry: Any) -> Iterator[str]:
+    """The pages under an entry of `_toc.yml`, in reading order."""
+    if isinstance(entry, dict):
+        yield from (str(entry[key]).removesuffix(".md") for key in ("root", "file") if key in entry)
+        entry = list(entry.values())
+    if isinstance(entry, list):
+        for inner in entry:
+            yield from page_names(inner)
+
+
+def read_text(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
+
+
+def read_yaml(path: Path, loader: Any = yaml.SafeLoader) -> dict[str, Any]:
+    try:
+        content = yaml.load(read_text(path), loader) or {}
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f", line {mark.line + 1}" if mark else ""
+        problem = getattr(error, "problem", error)
+        raise InputError(f"{path}{where}: {problem}. Check the indents and quotes.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} should hold lines of the form `name: value`.")
+    return content
+
+
+def visible(paths: Any, base: Path) -> list[Path]:
+    """The files among `paths`, in order, less hidden ones and Python's caches."""
+    return sorted(
+        path
+        for path in paths
+        if path.is_file()
+        and not any(part.startswith((".", "__pycache__")) for part in path.relative_to(base).parts)
+    )
+
+
+def digest(paths: list[Path], base: Path) -> str:
+    """One hash of these files' names and contents."""
+    whole = hashlib.sha256()
+    for path in paths:
+        whole.update(path.relative_to(base).as_posix().encode())
+        whole.update(hashlib.sha256(path.read_bytes()).digest())
+    return whole.hexdigest()
+
+
+def _notebook(root: Path, page: str) -> Notebook | None:
+    path = root / f"{page}.md"
+    text = read_text(path) if path.exists() else ""
+    if not any(line.startswith("```") and "{code-cell}" in line for line in text.splitlines()):
+        return None
+    from jupytext.myst import MystMetadataParsingError, myst_to_notebook
+
+    try:
+        return Notebook(page, myst_to_notebook(text, add_source_map=True))
+    except (MystMetadataParsingError, ValueError) as error:
+        raise InputError(f"{page}.md: {error}") from None
