@@ -75,9 +75,10 @@ class Projector:
     def _reference(self, benchmark: Benchmark, reduced: bool) -> Reference:
         members, step = self.replicates.members, self.stock.f_step
         found = projection.references(members, benchmark.spr, reduced, step, self.timing)
-        if not (np.asarray(found.f) <= MAX_F).all():
+        highest = MAX_F if benchmark.spr else min(MAX_F, self.stock.highest_f)
+        if not (np.asarray(found.f) < highest).all():
             raise InputError(
-                f"{self.stock.name} has no {benchmark.name} below F = {MAX_F:g}. "
+                f"{self.stock.name} has no {benchmark.name} below F = {highest:g}. "
                 "Use an SPR proxy that it can reach, such as f40."
             )
         return jax.device_get(found)

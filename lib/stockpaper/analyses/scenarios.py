@@ -6,13 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from stockpaper.advice.rebuilding import run_scenarios
+from stockpaper.advice.rebuilding_check import compare_with_assessment
 from stockpaper.advice.rebuilding_outcome import Outcome
 from stockpaper.advice.rebuilding_replicates import draw_replicates
 from stockpaper.errors import InputError, log
 from stockpaper.inputs.catches import read_catches
 from stockpaper.inputs.ensemble import StandIn
 from stockpaper.inputs.rebuilding_stock import RebuildingStock, read_rebuilding_stock
-from stockpaper.inputs.scenarios import read_scenarios
+from stockpaper.inputs.scenarios import default_scenarios, read_scenarios
 from stockpaper.inputs.tables import TableOptions
 
 MOST_REPLICATE_YEARS = 10_000_000  # about 2 GB
@@ -52,26 +53,40 @@ def scenarios(
     seed: int = 1,
     table_options: TableOptions | None = None,
 ) -> Rebuilding:
-    """Projects a stock under each scenario of `scenario_file`, by default its own."""
+    """Projects a stock file's or BAM file's stock under `scenario_file`, by default its own."""
     stock = read_rebuilding_stock(stock_file, ensemble_file, table_options)
     most = MOST_REPLICATE_YEARS // max(len(stock.years), len(stock.base.numbers))
     if not 1 <= replicates <= most or seed < 0:
         raise InputError(f"Give from 1 to {most:,} replicates, and a seed of 0 or more.")
-    if not (scenario_file := scenario_file or stock.scenario_file):
-        raise InputError(f"{stock_file} names no scenarios. Give a file of them with --scenarios.")
-    wanted = read_scenarios(scenario_file, stock, table_options)
+    _announce(stock)
+    if scenario_file := scenario_file or stock.scenario_file:
+        wanted = read_scenarios(scenario_file, stock, table_options)
+    else:
+        wanted = default_scenarios(stock)
+        log.info(f"{stock_file} names no scenarios, so these are the usual five. See --scenarios.")
     landings = _interim_landings(stock, catch_file, table_options)
     outcomes = run_scenarios(stock, wanted, draw_replicates(stock, replicates, seed), landings)
     result = Rebuilding(
         stock, {each.scenario.name: each for each in outcomes}, replicates, landings
     )
     log.info(f"Medians and probabilities: {replicates:,} replicates, from {result.uncertainty}.")
+    for f, spawning in dict.fromkeys(each.base_target[:2] for each in outcomes):
+        target = f"spawning output of {spawning:.7g} ({stock.spawning_unit})"
+        log.info(f"The base run's {stock.benchmark.name} is {f:g}, with {target}.")
     for name, outcome in result.outcomes.items():
         if outcome.scenario.f is None or outcome.scenario.reallocate:
             log.info(f"Scenario {name}: k = {outcome.k:g}, M_L = {outcome.m_l:g}.")
         for note in outcome.notes:
             log.warning(f"Scenario {name}: {note}.")
     return result
+
+
+def _announce(stock: RebuildingStock) -> None:
+    for note in stock.notes:
+        log.info(note)
+    for warning in compare_with_assessment(stock):
+        log.warning(warning)
+        stock.notes.append(warning)
 
 
 def _interim_landings(

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from stockpaper.inputs.bam import Bam, Reported, is_bam_file, read_bam
+from stockpaper.inputs.bam_settings import with_defaults
 from stockpaper.inputs.discards import DiscardOption, FleetMix, read_discards, read_fleet_mix
 from stockpaper.inputs.ensemble import Member, StandIn, read_at_age, read_ensemble, read_stand_in
 from stockpaper.inputs.settings import Setting, read_settings
@@ -49,6 +51,8 @@ class RebuildingStock:
     history: pd.DataFrame | None = None  # by year, with the columns of HISTORY
     scenario_file: Path | None = None
     notes: list[str] = field(default_factory=list)
+    reported: dict[str, Reported] = field(default_factory=dict)  # the assessment's, by name
+    highest_f: float = np.inf  # at which the assessment looked for F_MSY
 
     @property
     def years(self) -> np.ndarray:
@@ -67,20 +71,25 @@ def parse_benchmark(word: str) -> Benchmark | None:
 def read_rebuilding_stock(
     path: Path | str, ensemble_file: Path | str | None = None, options: TableOptions | None = None
 ) -> RebuildingStock:
-    """Reads a stock file. `ensemble_file` takes the place of the ensemble that it names."""
-    file = read_settings(path)
+    """Reads a stock file or a BAM file. `ensemble_file` replaces the ensemble that it names."""
+    file, bam, notes = _settings(Path(path))
     if file["model"].word(["rebuilding", "age-structured"]) != "rebuilding":
         file["model"].refuse("is one to fit. Use `stockpaper fit`, `project` or `kobe` with it.")
     file.only(
         *("format", "extends", "model", "name", "units", "last_year", "at_age", "spawning_time"),
         *("recruitment", "interim_landings", "benchmark", "f_step", "management_start"),
-        *("rebuilding", "fleets", "discards", "ensemble", "history", "scenarios"),
+        *("rebuilding", "fleets", "discards", "ensemble", "history", "scenarios", "bam"),
     )
     last_year = file["last_year"].integer(0, 9999)
     rebuilding = file["rebuilding"].only("year", "probability")
     final_year = rebuilding["year"].integer(last_year + 1, last_year + LONGEST_PROJECTION)
     units = file["units"].only("catch", "spawning", "weight")
-    ages, at_age = read_at_age(file["at_age"].path(), weight_factor := _weight_factor(units))
+    weight_factor = _weight_factor(units)
+    if bam:
+        ages, at_age, history = bam.ages, bam.at_age, bam.history
+    else:
+        ages, at_age = read_at_age(file["at_age"].path(), weight_factor)
+        history = _history(file["history"].path()) if "history" in file else None
     fleets = read_fleet_mix(file["fleets"], ages) if "fleets" in file else None
     discard_options, reduction_year, multiplier = read_discards(file, fleets)
     base = _base_run(file, at_age, multiplier)
@@ -107,9 +116,22 @@ def read_rebuilding_stock(
         if members
         else stand_in,
         fleets=fleets,
-        history=_history(file["history"].path()) if "history" in file else None,
+        history=history,
         scenario_file=file["scenarios"].path() if "scenarios" in file else None,
+        notes=notes,
+        reported=bam.benchmarks if bam else {},
+        highest_f=bam.highest_f if bam else np.inf,
     )
+
+
+def _settings(path: Path) -> tuple[Setting, Bam | None, list[str]]:
+    """A BAM file counts as a stock file that points to it and sets nothing."""
+    given = Setting({}, "", path, 1) if is_bam_file(path) else read_settings(path)
+    if not is_bam_file(path) and "bam" not in given:
+        return given, None, []
+    bam = read_bam(given["bam"].path() if "bam" in given else path)
+    file, notes = with_defaults(bam, given)
+    return file, bam, notes
 
 
 def _weight_factor(units: Setting) -> float:

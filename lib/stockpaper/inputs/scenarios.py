@@ -30,12 +30,25 @@ class Scenario(NamedTuple):
     start: int | None = None  # the first managed year
 
 
+def default_scenarios(stock: RebuildingStock) -> list[Scenario]:
+    """For a stock that names none: its benchmark F, three quarters of it, Frebuild, and no F."""
+    discards, name = next(iter(stock.discard_options)), stock.benchmark.name
+    return [
+        Scenario(name, "long-term", discards, stock.benchmark),
+        Scenario(f"75% {name}", "long-term", discards, stock.benchmark, 0.75),
+        Scenario("Frebuild", "long-term", discards, None),
+        Scenario("No fishing", "long-term", discards, stock.benchmark, 0.0),
+        Scenario(f"{name} with recent recruitment", "recent", discards, stock.benchmark),
+    ]
+
+
 def read_scenarios(
     path: Path | str, stock: RebuildingStock, options: TableOptions | None = None
 ) -> list[Scenario]:
-    table = read_table(
-        path, required=_REQUIRED, aliases=dict.fromkeys(_OPTIONAL, ()), options=options
-    )
+    one_level = len(set(stock.discard_options.values())) == 1
+    required = [name for name in _REQUIRED if name != "discards" or not one_level]
+    aliases = dict.fromkeys([*_OPTIONAL, "discards"], ())
+    table = read_table(path, required=required, aliases=aliases, options=options)
     if len(table) > MOST_SCENARIOS:
         raise InputError(
             f"{path} has over {MOST_SCENARIOS} scenarios. Split it into several files."
@@ -44,7 +57,7 @@ def read_scenarios(
     names = table.text("scenario")
     table.refuse(pd.Index(names).duplicated(), "this scenario's name repeats. Rename it.")
     recruitment = _words(table, "recruitment", ["long-term", "recent"])
-    discards = _words(table, "discards", stock.discard_options)
+    discards = _discards(table, stock, one_level)
     m_l, start = _multiplier(table, "m_l"), _optional(table, "start")
     first, last = stock.years[[0, -1]]
     table.refuse(
@@ -73,6 +86,20 @@ def _check_columns(table: Table) -> None:
             raise InputError(f"{table.path}: unknown column '{column}'. {choices(column, absent)}")
     if others:
         log.warning(f"{table.path}: ignoring the columns {', '.join(others)}.")
+
+
+def _discards(table: Table, stock: RebuildingStock, one_level: bool) -> list[str]:
+    if "discards" not in table:
+        return [next(iter(stock.discard_options))] * len(table)
+    try:
+        return _words(table, "discards", stock.discard_options)
+    except InputError as error:
+        if not one_level:
+            raise
+        raise InputError(
+            f"{error} Reduced discard mortality needs its M_D, as 'multiplier' under 'discards' "
+            "in a stock file."
+        ) from None
 
 
 def _fishing(table: Table) -> list[Benchmark | None]:

@@ -110,15 +110,15 @@ def read_settings(path: Path | str, chain: int = 0) -> Setting:
         return settings
     if chain >= LONGEST_CHAIN:
         settings["extends"].refuse("leads round in a circle, or through over ten files.")
-    return _overlay(read_settings(settings["extends"].path(), chain + 1), settings)
+    return overlay(read_settings(settings["extends"].path(), chain + 1), settings)
 
 
-def _overlay(base: Setting, changes: Setting) -> Setting:
+def overlay(base: Setting, changes: Setting) -> Setting:
     if not (isinstance(base.value, dict) and isinstance(changes.value, dict)):
         return changes
     merged = dict(base.value)
     for name, change in changes.value.items():
-        merged[name] = _overlay(merged[name], change) if name in merged else change
+        merged[name] = overlay(merged[name], change) if name in merged else change
     return Setting(merged, changes.key, changes.file, changes.line)
 
 

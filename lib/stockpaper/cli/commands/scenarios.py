@@ -9,7 +9,7 @@ from stockpaper.cli import output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("stock", metavar="STOCK", help="a stock file")
+    parser.add_argument("stock", metavar="STOCK", help="a stock file, or a BAM .rdat file")
     parser.add_argument("--scenarios", metavar="FILE", help="in place of the stock's own")
     parser.add_argument("--catch", metavar="FILE", help="landings since the assessment")
     parser.add_argument("--ensemble", metavar="FILE", help="the assessment's ensemble of fits")
