@@ -14,7 +14,6 @@ from stockpaper.population.recruitment import BevertonHolt
 from stockpaper.population.reference_points import f_at_msy, f_at_spr
 
 MAX_F = 5.0  # landings level off as F grows, so the search for an interim F needs a bound
-BATCH = 250  # replicates at a time: few enough to stay in the processor's cache
 
 
 class Timing(NamedTuple):
@@ -51,23 +50,36 @@ class Year(NamedTuple):
     discards: Any
 
 
-def mortality(member: Member, f: Array, m_l: Any, m_d: Any) -> tuple[Array, Array, Array]:
-    """F of landings, F of dead discards, and Z, at age."""
-    landed = m_l * f * member.landings_selectivity
-    discarded = m_d * f * member.discard_selectivity
-    return landed, discarded, member.natural_mortality + landed + discarded
+class Fates(NamedTuple):
+    """What becomes of one fish of each age that is alive on 1 January."""
+
+    f: Array
+    z: Array
+    survival: Array
+    spawning: Array
+    landed: Array
+    discarded: Array
 
 
-def spawning(member: Member, numbers: Array, z: Array, timing: Timing) -> Array:
-    return (dynamics.numbers_at(numbers, z, timing.spawning) * member.eggs).sum()
+def fates(member: Member, f: Array, m_l: Any, m_d: Any, timing: Timing) -> Fates:
+    landings_f = m_l * f * member.landings_selectivity
+    discard_f = m_d * f * member.discard_selectivity
+    z = member.natural_mortality + landings_f + discard_f
+    return Fates(
+        f=f,
+        z=z,
+        survival=dynamics.survival(z),
+        spawning=dynamics.survival(z, timing.spawning) * member.eggs,
+        landed=dynamics.catch_at_age(jnp.ones(()), landings_f, z),
+        discarded=dynamics.catch_at_age(jnp.ones(()), discard_f, z),
+    )
 
 
 def per_recruit(member: Member, f: Array, m_d: Any, timing: Timing) -> tuple[Array, Array]:
     """Spawning output and landed weight for each recruit."""
-    landed, _, z = mortality(member, f, 1.0, m_d)
-    numbers = dynamics.per_recruit(z)
-    landings = dynamics.catch_at_age(numbers, landed, z) * member.landings_weight
-    return spawning(member, numbers, z, timing), landings.sum()
+    fate = fates(member, f, 1.0, m_d, timing)
+    numbers = dynamics.per_recruit(fate.z)
+    return (numbers * fate.spawning).sum(), (numbers * fate.landed * member.landings_weight).sum()
 
 
 def curve(member: Member, timing: Timing) -> BevertonHolt:
@@ -96,7 +108,7 @@ def references(
             f = f_at_spr(lambda f: per_recruit(member, f, m_d, timing)[0], spr)
         return equilibrium(member, jnp.round(f / f_step) * f_step, m_d, timing)
 
-    return lax.map(reference, members, batch_size=BATCH)
+    return lax.map(reference, members)
 
 
 def interim_f(member: Member, numbers: Array, landings: Array) -> Array:
@@ -116,34 +128,40 @@ def project_one(
     """
     stock_recruit = curve(member, timing)
 
-    def year(state: tuple[Array, Array], given: tuple[Array, ...]) -> tuple[Any, Any]:
-        numbers, parents = state
-        managed, landings, reduced, luck = given
+    def fish(numbers: Array, managed: Array, landings: Array, reduced: Array) -> Fates:
         landings = jnp.where(jnp.isnan(landings), member.interim_landings, landings)
-        m_l = jnp.where(managed, plan.m_l, 1)
-        m_d = jnp.where(reduced, member.discard_multiplier, 1)
+        f = lax.cond(managed, lambda *_: managed_f, interim_f, member, numbers, landings)
+        m_l, m_d = jnp.where(managed, plan.m_l, 1), jnp.where(reduced, member.discard_multiplier, 1)
+        return fates(member, f, m_l, m_d, timing)
+
+    def year(state: tuple[Array, Array, Fates], given: tuple[Array, ...]) -> tuple[Any, Any]:
+        numbers, spawning, fate = state
+        luck, unchanged, *rules = given
         # Recruits of age 0 depend on this year's spawning, and so on F: go round again.
         for _ in range(3 if timing.same_year_recruits else 1):
-            median = jnp.where(plan.recent, member.recent_recruits, stock_recruit.recruits(parents))
+            median = jnp.where(
+                plan.recent, member.recent_recruits, stock_recruit.recruits(spawning)
+            )
             numbers = dynamics.with_recruits(numbers, median * luck)
-            f = lax.cond(managed, lambda *_: managed_f, interim_f, member, numbers, landings)
-            landed_f, discard_f, z = mortality(member, f, m_l, m_d)
-            parents = spawning(member, numbers, z, timing)
-        landed = dynamics.catch_at_age(numbers, landed_f, z)
-        discarded = dynamics.catch_at_age(numbers, discard_f, z)
+            fate = lax.cond(unchanged, lambda *_: state[2], fish, numbers, *rules)
+            spawning = (numbers * fate.spawning).sum()
+        landed, discarded = numbers * fate.landed, numbers * fate.discarded
         totals = Year(
             recruits=numbers[0],
-            f=f,
-            spawning=parents,
+            f=fate.f,
+            spawning=spawning,
             landed_numbers=landed.sum(),
             landings=(landed * member.landings_weight).sum(),
             discard_numbers=discarded.sum(),
             discards=(discarded * member.discard_weight).sum(),
         )
-        return (dynamics.survivors(numbers, z), parents), (totals, landed, discarded)
+        older = dynamics.one_year_older(numbers * fate.survival)
+        return (older, spawning, fate), (totals, landed, discarded)
 
-    start = member.numbers, member.last_spawning
-    return lax.scan(year, start, (plan.managed, plan.landings, plan.reduced, luck))[1]
+    # Most managed years repeat the last one's mortality, and reusing it halves the work.
+    unchanged = jnp.append(False, plan.managed[:-1] & (plan.reduced[1:] == plan.reduced[:-1]))
+    start = member.numbers, member.last_spawning, fates(member, 0 * managed_f, 1, 1, timing)
+    return lax.scan(year, start, (luck, unchanged, plan.managed, plan.landings, plan.reduced))[1]
 
 
 project_at_age = jax.jit(project_one, static_argnames="timing")
@@ -153,7 +171,7 @@ project_at_age = jax.jit(project_one, static_argnames="timing")
 def project(members: Member, managed_f: Array, luck: Array, plan: Plan, timing: Timing) -> Year:
     """Totals by replicate and year."""
     each = members, managed_f, luck
-    return lax.map(lambda one: project_one(*one, plan, timing)[0], each, batch_size=BATCH)
+    return lax.map(lambda one: project_one(*one, plan, timing)[0], each)
 
 
 @partial(jax.jit, static_argnames="timing")

@@ -4,9 +4,13 @@ import jax.numpy as jnp
 from jax import Array
 
 
-def survivors(numbers: Array, z: Array) -> Array:
-    """Next January's numbers before recruitment: N[a+1] = N[a] exp(-Z[a]), plus group added."""
-    alive = numbers * jnp.exp(-z)
+def survival(z: Array, time: float = 1.0) -> Array:
+    """The share still alive a fraction `time` of the way through the year: exp(-time Z)."""
+    return jnp.exp(-time * z)
+
+
+def one_year_older(alive: Array) -> Array:
+    """Survivors move up an age, the plus group keeps its own, and the youngest age is empty."""
     oldest = alive[..., -2:-1] + alive[..., -1:]
     return jnp.concatenate([jnp.zeros_like(oldest), alive[..., :-2], oldest], axis=-1)
 
@@ -18,7 +22,7 @@ def with_recruits(numbers: Array, recruits: Array) -> Array:
 
 def mean_numbers(numbers: Array, z: Array) -> Array:
     """Average numbers through the year: N (1 - exp(-Z)) / Z."""
-    return numbers * (1 - jnp.exp(-z)) / z
+    return numbers * (1 - survival(z)) / z
 
 
 def catch_at_age(numbers: Array, f: Array, z: Array) -> Array:
@@ -26,13 +30,8 @@ def catch_at_age(numbers: Array, f: Array, z: Array) -> Array:
     return f * mean_numbers(numbers, z)
 
 
-def numbers_at(numbers: Array, z: Array, time: Array | float) -> Array:
-    """Numbers alive a fraction `time` of the way through the year: N exp(-time Z)."""
-    return numbers * jnp.exp(-time * z)
-
-
 def per_recruit(z: Array) -> Array:
     """Equilibrium numbers at age for one recruit a year: l[a+1] = l[a] exp(-Z[a])."""
     age = jnp.arange(z.shape[-1])
-    alive = jnp.exp(-z @ (age[:, None] < age).astype(z.dtype))
-    return alive / jnp.where(age == age[-1], 1 - jnp.exp(-z[..., -1:]), 1)
+    alive = survival(z @ (age[:, None] < age).astype(z.dtype))
+    return alive / jnp.where(age == age[-1], 1 - survival(z[..., -1:]), 1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from stockpaper.population.dynamics import mean_numbers
+from stockpaper.population.dynamics import mean_numbers, survival
 
 TINY = 1e-30  # keeps 0 / 0 out of years with no catch or no fish
 TOLERANCE = 1e-5  # the last step of a converged F; the error left is far smaller
@@ -61,7 +61,7 @@ def _improve(fishery: Fishery, numbers: Array, catch: Array, f: Array) -> Array:
     available = _by_fleet(fishery, mean) + TINY
     # The share of the available biomass that is lost for each proportional rise in F.
     fished = 1 - fishery.natural_mortality / z
-    depletion = _by_fleet(fishery, fished * (mean - numbers * jnp.exp(-z))) / available
+    depletion = _by_fleet(fishery, fished * (mean - numbers * survival(z))) / available
     needed = jnp.minimum(catch / available, fishery.max_f)
     rise = (needed - f).sum() / ((needed * (1 - depletion)).sum() + TINY)
     return jnp.clip(needed * (1 + depletion * rise), needed / 2, fishery.max_f)

@@ -48,5 +48,5 @@ def f_at_msy(equilibrium_yield: OfF, max_f: Array | float) -> Array:
         return jnp.where(up, middle, low), jnp.where(up, high, middle)
 
     bracket = grid[jnp.maximum(best - 1, 0)], grid[jnp.minimum(best + 1, GRID_POINTS)]
-    low, high = lax.fori_loop(0, 34, halve, bracket)
+    low, high = lax.fori_loop(0, 28, halve, bracket)
     return jnp.where((high < max_f) & (yields[best] > 0), (low + high) / 2, jnp.nan)
