@@ -56,9 +56,9 @@ def open_book(folder: Path | str) -> Book:
         raise InputError(f"{root / '_toc.yml'} names no first page. Add `root: book/index`.")
     chapters: dict[str, Notebook] = {}
     for page in page_names(contents):
-        if notebook := _notebook(root, page):
-            if chapters.setdefault(notebook.name, notebook) is not notebook:
-                raise InputError(f"_toc.yml has two chapters called '{notebook.name}'. Rename one.")
+        notebook = _notebook(root, page)
+        if notebook and chapters.setdefault(notebook.name, notebook) is not notebook:
+            raise InputError(f"_toc.yml has two chapters called '{notebook.name}'. Rename one.")
     return Book(root, read_yaml(root / "_config.yml"), contents, chapters)
 
 

@@ -46,12 +46,10 @@ class Watch:
         self.seen: set[Path] = set()
         self.probed: set[Path] = set()
         self.busy = False
-        library = Path(__file__).parents[1]
-        others = [sys.prefix, sys.base_prefix, site.getusersitepackages(), *_SYSTEM]
+        others = [str(Path(__file__).parents[1]), str(root / "_build"), *_SYSTEM]
+        others += [sys.prefix, sys.base_prefix, site.getusersitepackages()]
         others += [os.environ.get(name, "") for name in ("STOCKPAPER_CACHE", "SYSTEMROOT")]
-        folders = [
-            Path(folder).absolute() for folder in (library, root / "_build", *others) if folder
-        ]
+        folders = [Path(folder).absolute() for folder in others if folder]
         # A book may itself lie under one of them, such as a Python installed in /usr.
         self.ignored = [folder for folder in folders if not root.is_relative_to(folder)]
         self.fresh = root / "_build" / "chapters"
@@ -121,7 +119,7 @@ def main(root: str, record: str, connection: str) -> None:
     sys.path += [root, str(Path(root, "book"))]
     log.addHandler(_Notes())
     log.setLevel(logging.INFO)
-    warnings.formatwarning = lambda message, kind, *_, **__: f"{kind.__name__}: {message}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda message, kind, *_, **__: f"{kind.__name__}: {message}\n"
     watch = Watch(Path(root), Path(record))
     sys.addaudithook(watch.audit)
     for test in ("exists", "is_file"):

@@ -65,7 +65,7 @@ def _convert(formulas: dict[Formula, str]) -> list[str]:
     blocks = []
     for latex, display in formulas:
         kind = {"t": "DisplayMath" if display else "InlineMath"}
-        blocks.append({"t": "Para", "c": [{"t": "Math", "c": [kind, latex]}]})
+        blocks.append({"t": "Para", "c": [{"t": "Math", "c": [kind, _spaced(latex)]}]})
         blocks.append({"t": "Para", "c": [{"t": "Str", "c": _BETWEEN}]})
     document = {"pandoc-api-version": [1, 23], "meta": {}, "blocks": blocks}
     pandoc = Path(pypandoc.__file__).with_name("files") / "pandoc"  # not one on the PATH
@@ -80,3 +80,9 @@ def _convert(formulas: dict[Formula, str]) -> list[str]:
                 r"Check its braces, and write \mathrm{x} rather than {\rm x}."
             )
     return converted
+
+
+def _spaced(latex: str) -> str:
+    """LaTeX parts a case from its condition by a gap, which Typst must be asked for."""
+    cases = r"\\begin\{cases\}.*?\\end\{cases\}"
+    return re.sub(cases, lambda found: found[0].replace("&", r"& \quad "), latex, flags=re.DOTALL)

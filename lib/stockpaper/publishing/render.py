@@ -178,7 +178,7 @@ def _add_files(job: _Job, html: Path) -> None:
         first = f"{job.book.pages[0]}.html"
         (html / "index.html").write_text(
             f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Opening the paper</title>'
-            f'<meta http-equiv="refresh" content="0; url={first}"><a href="{first}">The paper</a>\n',
+            f'<meta http-equiv="refresh" content="0; url={first}"><a href="{first}">Open</a>\n',
             encoding="utf-8",
         )
 

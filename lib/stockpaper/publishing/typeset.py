@@ -141,9 +141,7 @@ class Typesetter:
         return f"#enum(start: {int(node.get('start', 1))}, {items})\n\n"
 
     def _aside(self, node: Any) -> str:
-        kind = type(node).__name__
-        title = "" if kind == "admonition" else f"#term[{kind.capitalize()}];"
-        return f"#aside[{self.anchor(node)}{title}{self.children(node)}]\n\n"
+        return f"#aside[{self.anchor(node)}{self.children(node)}]\n\n"
 
     def _formula(self, latex: str, display: bool) -> str:
         self.formulas.setdefault((latex, display), f"{self.current}.md")

@@ -19,7 +19,7 @@ Typeset = Callable[[str], str]
 def table(writer: Any, node: nodes.Element) -> None:
     result = _result(writer, node)
     caption, note, *marked_up = node.children
-    rich = {child["marked_up"]: _rendered(writer, child) for child in marked_up}  # type: ignore[index]
+    rich = {child["marked_up"]: _rendered(writer, child) for child in marked_up}
     grid, name = Grid.of(result), f"{node['ids'][0]}-caption"
 
     def typeset(text: str) -> str:
