@@ -20,6 +20,7 @@ class Header:
     above: list[list[str]]
     headings: list[str]
     found: int  # how many of the required columns it has
+    height: int = 1  # two, with a row of units
 
     @property
     def filled(self) -> int:
@@ -50,6 +51,9 @@ def find_header(
             best, best_score = Header(head[:place], row, found), score
         if score == (len(required), True):
             break
+    below = head[len(best.above) + 1 : len(best.above) + 2]
+    if below and (headings := names.with_units(best.headings, below[0])):
+        return Header(best.above, headings, best.found, height=2)
     return best
 
 

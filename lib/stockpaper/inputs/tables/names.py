@@ -11,11 +11,9 @@ COMMON_NAMES = {
     "date": ["fecha"],
 }
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*(?:in\s+)?([^()\[\]]+?)\s*[)\]]")
-_SUFFIXED = re.compile(
-    r"(.+?)[\s_.,/-]+(?:in[\s_])?"
-    r"((?:1,?000[\s_]?)?(?:g|kg|t|mt|kt|tonnes?|tons?|k?lbs?|pounds)|mm|cm|m|in|inches)\.?",
-    re.IGNORECASE,
-)
+_UNIT = r"(?:1,?000[\s_]?)?(?:g|kg|t|mt|kt|tonnes?|tons?|k?lbs?|pounds)|mm|cm|m|in|inches"
+_SUFFIXED = re.compile(rf"(.+?)[\s_.,/-]+(?:in[\s_])?({_UNIT})\.?", re.IGNORECASE)
+_UNIT_ALONE = re.compile(rf"{_UNIT}|[(\[].+[)\]]", re.IGNORECASE)
 
 
 def tidy(text: str) -> str:
@@ -29,6 +27,18 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     """`Catch (kg)` and `catch_kg` are catch, in kg."""
     found = len(heading) < 200 and (_BRACKETED.fullmatch(heading) or _SUFFIXED.fullmatch(heading))
     return (found[1], found[2].lower().replace("_", " ")) if found else (heading, None)
+
+
+def with_units(headings: list[str], below: list[str]) -> list[str] | None:
+    """The headings with the units that the row `below` gives, if it holds nothing else."""
+    units = {place: cell for place, cell in enumerate(below) if cell not in ("", "-")}
+    bare = [place for place, name in enumerate(headings) if name and not split_unit(name)[1]]
+    if not any(below) or not all(at in bare and _UNIT_ALONE.fullmatch(units[at]) for at in units):
+        return None
+    return [
+        f"{name} ({units[place].strip('()[]')})" if place in units else name
+        for place, name in enumerate(headings)
+    ]
 
 
 def matches(headings: Sequence[str], name: str, aliases: Sequence[str] = ()) -> list[int]:

@@ -44,7 +44,10 @@ def read_table(
 
     named = name_columns(path, header, required, aliases)
     options = with_declarations(options, _comments(path, header))
-    records, start = Records(path, header.headings, separator is None), len(header.above) + 1
+    records, start = (
+        Records(path, header.headings, separator is None),
+        len(header.above) + header.height,
+    )
     numbers = records.read(islice(rows, start, None), start + 1)
     if not len(numbers):
         raise InputError(f"{path} has a header but no rows below it. Add the records.")

@@ -14,7 +14,7 @@ from stockpaper.inputs.tables.numbers import MISSING, is_number
 from stockpaper.inputs.tables.table import name_rows
 
 MAX_ROWS = 10_000_000
-_BLOCK_ROWS = 4096
+_BLOCK_ROWS = 500  # Few enough to stay in the processor's cache.
 _TOTAL = re.compile(r"(grand |sub-?)?(total|totals|totale|totaux|sum|summe|gesamt)\b", re.I)
 _NOTE = re.compile(r"[#*]|(sources?|notes?|fuente|nota)\b", re.I)
 _MAYBE_NO_RECORD = re.compile(rf"\s|\Z|{_TOTAL.pattern}|{_NOTE.pattern}", re.I)
@@ -40,7 +40,8 @@ class Records:
         for number, row in enumerate(rows, first):
             if number > MAX_ROWS:
                 raise InputError(f"{self.path} is past the limit of {MAX_ROWS:,} rows. Split it.")
-            if (len(row) == width and not unusual(row[0])) or self._is_record(row, number):
+            usual = len(row) == width and (row[0].isdigit() or not unusual(row[0]))
+            if usual or self._is_record(row, number):
                 keep(number)
                 block.append(row)
                 if len(block) == _BLOCK_ROWS:

@@ -1,5 +1,6 @@
 """A table that has been read, whose columns are parsed as the caller asks for them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ from stockpaper.inputs.tables.numbers import (
     is_number,
     rounding,
     to_number,
+    to_numbers,
     witnesses,
 )
 from stockpaper.inputs.tables.options import DECIMAL_MARKS, TableOptions, settle
@@ -76,7 +78,7 @@ class Table:
         column = self._column(name)
         cells, codes = column.distinct()
         mark = self._decimal_mark(column, cells, codes)
-        values = np.fromiter((to_number(cell, mark) for cell in cells), float, len(cells))
+        values = to_numbers(cells, mark)
         expected = f"a number with a decimal {'point' if mark == '.' else 'comma'}"
         self._refuse_unread(name, cells, codes, np.isnan(values), missing, expected)
         if not np.isnan(to_number(column.total, mark)):
@@ -102,6 +104,8 @@ class Table:
         orders = [order for order, days in readings.items() if np.isnat(days).sum() == fewest]
         days = readings[orders[0]]
         expected = f"a date such as 2015-04-03, or one in the order {orders[0]} like the others"
+        if any(re.fullmatch(rf"{STORED}?\d{{5}}([.,]\d+)?", cell) for cell in cells):
+            expected = "a date, but perhaps a spreadsheet's serial number, to be formatted as one"
         self._refuse_unread(name, cells, codes, np.isnat(days), missing, expected)
         for order in orders[1:]:
             for place in np.flatnonzero((readings[order] != days) & ~np.isnat(days))[:1]:

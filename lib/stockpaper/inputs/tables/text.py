@@ -93,7 +93,13 @@ def _recode(data: bytes, encoding: str) -> bytes:
 
 def _from_code_page(path: Path, data: bytes) -> bytes:
     """Windows-1252 if the text looks Western. A file does not say which code page it is in."""
-    remedy = settle("encoding", "cp1250") + " (Name your own code page, or save as CSV UTF-8.)"
+    remedy = settle("encoding", "NAME") + " A NAME is such as cp1250, cp1251, cp932 or gbk."
+    if re.search(rb"\xc3[\x80-\xbf]", data) and not re.search(rb"[\x80-\xff]{4}", data):
+        stray = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(
+            f"{path}, row {stray}: the file mixes UTF-8 with another encoding. "
+            "Type that row's accented letters again, and save it as CSV UTF-8."
+        )
     if foreign := re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
         raise InputError(
             f"{path}, row {len(data[: foreign.end()].splitlines())}: the text's encoding is "
