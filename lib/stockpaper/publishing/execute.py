@@ -109,7 +109,7 @@ def _library() -> str:
         for path in visible(LIBRARY.rglob("*"), LIBRARY)
         if path.relative_to(LIBRARY).parts[0] not in ("cli", "publishing", "templates")
     ]
-    files += [Path(__file__).resolve().with_name(f"{n}.py") for n in ("execute", "kernel", "run")]
+    files += [LIBRARY / "publishing" / f"{name}.py" for name in ("execute", "kernel", "run")]
     return _hash([digest(files, LIBRARY), environment()])
 
 

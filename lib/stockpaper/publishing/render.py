@@ -111,11 +111,10 @@ def _settings(book: Book, edition: Edition) -> dict[str, Any]:
     """The book's `_config.yml`, over the settings that make any book work offline."""
     settings = _merged(read_yaml(web.STATIC / "config.yml"), book.settings)
     settings["copyright"] = str(settings.get("copyright", edition.time.year))
-    if (book.root / "book" / "references.bib").exists():
-        settings.setdefault("bibtex_bibfiles", ["book/references.bib"])
     config = settings["sphinx"]["config"]
     config["extensions"] += settings["sphinx"].pop("extra_extensions", None) or []
-    config["extensions"] += ["sphinxcontrib.bibtex"] if "bibtex_bibfiles" in settings else []
+    usual = [name for name in ["book/references.bib"] if (book.root / name).exists()]
+    config.setdefault("bibtex_bibfiles", settings.pop("bibtex_bibfiles", usual))
     return settings
 
 

@@ -109,6 +109,9 @@ class Run:
             self.reported = time.monotonic()
 
     def _finished(self, cell: Any, **_: Any) -> None:
+        if any(output.get("ename") == "SystemExit" for output in cell.outputs):
+            # Papermill would call that a success, and half a chapter would be published.
+            raise InputError(f"{self._where()}\nSystemExit: a chapter must run to its end.")
         notes = "".join(out.text for out in cell.outputs if out.get("name") == "stderr")
         for line in dict.fromkeys(filter(str.strip, notes.splitlines())):
             log.warning(f"{self.notebook.name}: {line}")

@@ -20,6 +20,7 @@ sphinx:
       - sphinx_copybutton
       - sphinx_external_toc
       - sphinx_togglebutton
+      - sphinxcontrib.bibtex
       - stockpaper.publishing.render
     language: en
     smartquotes: false # It would change users' names.
