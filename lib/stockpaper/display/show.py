@@ -244,10 +244,11 @@ def _number(name: str, given: Any, format: str) -> tuple[str, Value]:
     number = np.asarray(given).item() if np.size(given) == 1 else given
     if not cells.is_number(number) or not np.isfinite(number):
         raise InputError(f"Value '{name}' is {number!r}. Give a finite number, or words.")
-    words = format.format(number)
     field = re.search(r"\{[^{}]*\}", format)
     if not field:
         raise InputError(f"The format of value '{name}' needs a field, as in '{{:,.0f}} t'.")
     shown = field[0].format(number).replace(",", "").strip()
     digits = -int(Decimal(shown.removesuffix("%")).as_tuple().exponent) + 2 * shown.endswith("%")
-    return words, Value(plain(words), round(number, digits) + 0, digits)
+    rounded = round(number, digits) + 0
+    words = format.format(number if rounded else rounded)  # never "-0.00"
+    return words, Value(plain(words), rounded, digits)

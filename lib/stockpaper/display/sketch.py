@@ -149,4 +149,4 @@ def _unset(words: str) -> str:
     """A Matplotlib label, with its maths as plain text."""
     parts = re.split(r"(?<!\\)\$", words)
     bare = [plain(math(part)) if index % 2 else part for index, part in enumerate(parts)]
-    return "".join(bare).replace(r"\$", "$")
+    return " ".join("".join(bare).replace(r"\$", "$").split())
