@@ -17,6 +17,7 @@ LARGEST_MEGABYTES = 20
 DEAD, RETAINED, APICAL_F, BY_ROW = 2, 3, 99, -1
 ROW = ["year", "season", "fleet", "catch", "basis"]
 _END = -9999
+_WORD = re.compile(r"#[^\r\n]*|[^\s#]+")
 
 
 @dataclass
@@ -51,13 +52,14 @@ def read_forecast(path: Path, report: Report) -> ForecastFile:
     return parse_forecast(path, read_bytes(path, LARGEST_MEGABYTES).decode("latin-1"), report)
 
 
-def parse_forecast(path: Path, text: str, report: Report) -> ForecastFile:
-    counted_rows = "Catch_units(" in report.definitions
+def parse_forecast(path: Path, text: str, report: Report | None = None) -> ForecastFile:
+    """Without a report, the file is taken to be for 3.30."""
+    counted_rows = report is not None and "Catch_units(" in report.definitions
     layouts: list[Callable[[_Walk], None]] = [
         lambda walk: _walk_330(walk, selectivity_switch=True),
         lambda walk: _walk_330(walk, selectivity_switch=False),
     ]
-    if counted_rows:
+    if report and counted_rows:
         layouts = [lambda walk: _walk_324(walk, report)]
     stops = []
     for layout in layouts:
@@ -69,7 +71,8 @@ def parse_forecast(path: Path, text: str, report: Report) -> ForecastFile:
             stops.append((walk.position, str(problem), walk.file))
     position, cause, file = max(stops, key=lambda stop: stop[0])
     if file.values.get("method", 1) <= 0:
-        return ForecastFile(path, text, counted_rows, {"method": 0}, file.spans)
+        kept = {name: file.values[name] for name in ("benchmarks", "method")}
+        return ForecastFile(path, text, counted_rows, kept, file.spans)
     line = text.count("\n", 0, position) + 1
     raise InputError(
         f"{path}, line {line}: {cause}. Mend it, or replace it with the forecast.ss_new that SS3 "
@@ -82,8 +85,7 @@ class _Walk:
 
     def __init__(self, file: ForecastFile) -> None:
         self.file, self.position, self.span = file, 0, (0, 0)
-        words = re.finditer(r"#[^\r\n]*|[^\s#]+", file.text)
-        self._words = (word for word in words if not word[0].startswith("#"))
+        self._words = (word for word in _WORD.finditer(file.text) if not word[0].startswith("#"))
 
     def take(self, name: str, allowed: range | tuple[int, ...] | None = None) -> float:
         word = next(self._words, None)
@@ -177,7 +179,7 @@ def _loops_to_catch_basis(walk: _Walk) -> float:
     walk.several("recruitment controls", 4)
     walk.keep("first year of caps")
     walk.several("implementation error and rebuilder", 4)
-    switch = walk.take("fleet relative F", (1, 2))
+    switch = walk.keep("fleet relative F", (1, 2))
     walk.take("catch basis of caps", range(2, 7))
     return switch
 
@@ -189,8 +191,11 @@ def _catch_basis(walk: _Walk) -> int:
 
 def _close(walk: _Walk, rows: list[list[float]]) -> None:
     file = walk.file
-    file.spans["rows"] = (file.spans["basis"][1], walk.span[1])
+    after_basis, end = file.spans["basis"][1], walk.span[1]
     walk.take("999, which ends the file", (999,))
+    words = _WORD.finditer(file.text, after_basis)
+    start = next(word for word in words if not word[0].startswith("#")).start()
+    file.spans["rows"] = (start, max(start, end))
     file.rows = pd.DataFrame([[*row, file.values["basis"]][:5] for row in rows], columns=ROW)
     file.rows = file.rows.astype(float)
     if (file.rows[ROW[:3]] % 1 != 0).any(axis=None):
