@@ -1,5 +1,6 @@
 import io
 import os
+import subprocess
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -48,5 +49,19 @@ def command(capsys):
         return SimpleNamespace(
             code=code, out=out, err=err, table=lambda: pd.read_csv(io.StringIO(out))
         )
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def git():
+    """Runs git in a folder, as a test user on a fixed day, and gives what it prints."""
+
+    def run(folder, *arguments):
+        who = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
+        when = os.environ | {"GIT_COMMITTER_DATE": "2021-03-04T12:00:00Z"}
+        done = subprocess.run(["git", *who, *arguments], cwd=folder, env=when, capture_output=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.decode().strip()
 
     return run
