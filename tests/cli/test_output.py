@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
-
 from stockpaper.cli.output import add_out_option, write_table
 
 FRAME = pd.DataFrame(

@@ -11,7 +11,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
-
 from stockpaper import InputError
 from stockpaper.inputs.tables import TableOptions, read_table, reading, records
 

@@ -30,6 +30,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from stockpaper.publishing.build import build
 
+    if options.check:
+        return _check(options)
     built = build(options.folder, options.parameter, options.chapter)
     log.info(f"HTML: {built.html / 'index.html'}\nPDF:  {built.pdf}")
+    return 0
+
+
+def _check(options: argparse.Namespace) -> int:
+    from stockpaper.publishing import check
+    from stockpaper.publishing.book import find_root
+    from stockpaper.publishing.build import fresh_results
+
+    root = find_root(options.folder)
+    if stale := check.stale(root, fresh_results(root, options.parameter, options.chapter)):
+        log.error(f"stockpaper: {check.complaint(stale)}")
+        return 1
+    log.info("The results match the inputs.")
     return 0

@@ -1,0 +1,1 @@
+"""Released versions: freezing them in git, and assembling them into one site."""
