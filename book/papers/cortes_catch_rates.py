@@ -135,7 +135,7 @@ def show_quoted() -> None:
         keys=[*headings.values()],
         digits={"Recomputed (%)": 1},
         flags={"†": {"Recomputed (%)": (table.ours - table.value).abs() > 0.5}},
-        caption=f"Declines and shares of the deviance explained, {SOURCE} in the text and as "
+        caption=f"Declines and shares of the deviance explained, {SOURCE} in its text and as "
         "recomputed from the published tables.",
         note="† Does not round to the published figure.",
     )
@@ -147,19 +147,19 @@ def show_tables(programme: str) -> None:
         f"published-{programme}-years",
         tables.side_by_side(indices(programme)),
         digits=3,
-        caption=f"The {programme} indices in sharks per 1000 hooks, {SOURCE} in Table {index}. "
+        caption=f"The {programme} indices in sharks per 1000 hooks, {SOURCE} in its Table {index}. "
         "The 95% limits are computed from the published CVs.",
     )
     table = models(programme)
     names = {"analysis": "Analysis", "part": "Part", "model": "Model"}
-    figures = {"df": "df", "deviance": "Deviance", "log_likelihood": "ln L"}
+    figures = {"terms": "Terms", "df": "df", "deviance": "Deviance", "log_likelihood": "ln L"}
     show.table(
         f"published-{programme}-models",
         tables.headed(table, names | figures | {"our_log_likelihood": "ln L recomputed"}),
         keys=[*names.values()],
         digits=0,
         flags={"†": {"Model": table.note.notna()}},
-        caption=f"Null and final models of the {programme} data, {SOURCE} in Table {model}, "
+        caption=f"Null and final models of the {programme} data, {SOURCE} in its Table {model}, "
         "with the log-likelihood that each deviance implies.",
         note="† Partly illegible, and restored." if table.note.notna().any() else "",
     )
@@ -176,7 +176,7 @@ def show_tables(programme: str) -> None:
         tables.headed(shown, tables.DEVIANCE_HEADINGS | tests),
         keys=["Analysis", "Part", "Term added"],
         digits={"Fall (%)": 2, "Share (%)": 1},
-        caption=f"Deviances of the {programme} data, {SOURCE} in Appendix tables {first} and "
+        caption=f"Deviances of the {programme} data, {SOURCE} in its Appendix tables {first} and "
         f"{second}. Change, fall and share are recomputed.",
         note="The recomputed p is that of the likelihood-ratio test.",
     )
@@ -189,7 +189,7 @@ def show_fit() -> None:
         tables.headed(_read("appendix_mixed_models.csv"), names | tables.CRITERIA_HEADINGS),
         keys=[*names.values()],
         digits=1,
-        caption=f"Fit criteria of the final models, {SOURCE} in Appendix tables 1 to 4.",
+        caption=f"Fit criteria of the final models, {SOURCE} in its Appendix tables 1 to 4.",
     )
 
 

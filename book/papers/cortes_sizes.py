@@ -1,4 +1,4 @@
-"""The size trends of Cortés (2017), beside the public length compositions that stand in for them."""
+"""The size trends of Cortés (2017), beside the length compositions that stand in for them."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,7 +25,7 @@ def read_sample(file: str, fleet: str, lower_edges: bool, maturity: str) -> Samp
     if file:
         sizes = size_trends(file, fleet=fleet or None, lower_edges=lower_edges, maturity=maturity)
         of_fleet = f" of fleet {fleet}" if fleet else ""
-        return Sample(sizes, f"the lengths{of_fleet} in {Path(file).name}", False)
+        return Sample(sizes, f"the sample{of_fleet} from {Path(file).name}", False)
     fleet = fleet.upper() or US_LONGLINE
     path = DATA / "mako" / "lengths.csv"
     sizes = size_trends(path, fleet=fleet, lower_edges=True, maturity=maturity)
@@ -63,7 +63,7 @@ def show_reproduction(sample: Sample) -> None:
     gaps = (fish.ours - fish.published).abs()
     rows = [
         ("Figure 9", "lengths", 0, 0, "", "Length classes by year stand in for single fish."),
-        ("Figure 10", "means", 0, 0, "", f"The paper sees no trend. Here: {verdict(sample.sizes)}"),
+        ("Figure 10", "means", 0, 0, "", f"{verdict(sample.sizes)} The paper sees no trend."),
         ("Figure 11", "frequencies", 0, 0, "", "The last class is open."),
         (
             "Numbers of fish in the text",

@@ -63,7 +63,8 @@ def test_another_fleet_brings_its_own_files(cpue, sets, tmp_path):
     files = {
         "areas": 'area,polygon\nS,"POLYGON ((0 0, 90 0, 90 30, 0 30))"\n'
         'N,"POLYGON ((0 30, 90 30, 90 42, 0 42))"\n',
-        "closures": 'closure,first_month,last_month,polygon\nC,12,1,"POLYGON ((0 0, 360 0, 0 90))"\n',
+        "closures": "closure,first_month,last_month,polygon\n"
+        'C,12,1,"POLYGON ((0 0, 360 0, 0 90))"\n',
         "quartiles": "factor,columns\nBoth,swordfish + tuna\n",
     }
     arguments = ["--factors", "area,Both", "--restricted"]
@@ -74,6 +75,15 @@ def test_another_fleet_brings_its_own_files(cpue, sets, tmp_path):
     kept = (sets.latitude < 42) & sets.date.dt.month.between(2, 11)
     assert done.table().n.sum() == kept.sum()
     assert f"{(sets.latitude >= 42).sum()} removed. Outside every area" in done.err
+
+
+def test_a_position_can_be_a_factor(cpue, sets):
+    sets = sets.assign(lat=sets.latitude.round(-1), band=sets.latitude.round(-1))
+    sets = sets.drop(columns="latitude")
+    a, b = (
+        cpue(sets, "--factors", name, "--no-stepwise", "--restricted") for name in ("Lat", "band")
+    )
+    pd.testing.assert_frame_equal(a.table(), b.table())
 
 
 def test_a_book_without_closures_says_so(cpue, sets, tmp_path, monkeypatch):

@@ -65,6 +65,11 @@ def test_few_fish_units_dates_and_gaps(file, command):
     assert "Trend, all: none" in done.err
 
 
+def test_a_count_under_another_name_is_not_passed_over_in_silence(file):
+    notes = size_trends(file("year,length,animals 2000,90,7")).notes
+    assert notes == ["Columns not used: animals. With no column 'count', each row is one fish."]
+
+
 @pytest.mark.parametrize(
     ("text", "arguments", "words"),
     [

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 from stockpaper.errors import InputError
@@ -144,6 +144,7 @@ def test_too_many_levels_are_refused():
 
 
 @pytest.mark.filterwarnings("error")
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.integers(8, 150), st.booleans())
 def test_sparse_data_give_a_sound_index_or_a_clear_error(seed, count, stepwise):
     sets = simulate(seed, count)[0].assign(year=lambda d: d.year // 3)

@@ -33,6 +33,12 @@ class Programme:
             return f"simulated {self.name} records"
         return f"{self.name} records in {Path(self.logbook.source).name}"
 
+    @property
+    def placed(self) -> bool:
+        """Whether its areas come from positions."""
+        used = self.analyses["continuity"].sets.factors
+        return "area" in used and "area" not in self.logbook.factors
+
     def indices(self) -> dict[str, pd.DataFrame]:
         tables = {name: result.index for name, result in self.analyses.items()}
         for name, truth in self.truth.items():
@@ -85,7 +91,10 @@ def analyse_programme(
     for analysis, sets in prepared.items():
         if "year" in sets.constant:
             raise InputError(f"{logbook.source}: the {analysis} analysis needs two years or more.")
-        notes += [f"The {analysis} analysis has one level of {one}." for one in sets.constant]
+        notes += [
+            f"Not tried in the {analysis} analysis, where it has one level: {factor}."
+            for factor in sets.constant
+        ]
         varied = {*used} - {*sets.constant}
         usable = [[t for t in terms if {*t.split("*")} <= varied] for terms in (single, crossed)]
         analyses[analysis] = standardise(sets, usable[0], usable[1])

@@ -21,7 +21,7 @@ def grounds_map(
     areas: Sequence[Region], closures: Sequence[Region], land: Sequence[Region]
 ) -> tuple[Figure, pd.DataFrame]:
     """The figure, and the corners that it draws. Closures are numbered in the order listed."""
-    figure, panel = style.figure(height=6)
+    figure, panel = style.figure(height=5.6)
     corners = _corners(areas, closures)
     west, east = corners.longitude.min() - 2, corners.longitude.max() + 2
     south, north = corners.latitude.min() - 2, corners.latitude.max() + 2

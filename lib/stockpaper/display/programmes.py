@@ -11,8 +11,10 @@ import pandas as pd
 from stockpaper.analyses.programmes import Programme
 from stockpaper.display import catch_rates as draw
 from stockpaper.display import show
+from stockpaper.display.grounds import grounds_map
 from stockpaper.indicators.index import decline
 from stockpaper.indicators.standardise import Standardisation
+from stockpaper.inputs.regions import Region
 
 INDEX_HEADINGS = {"index": "Index", "cv": "CV", "lower": "Lower", "upper": "Upper"}
 INDEX_HEADINGS |= {"nominal": "Nominal"}
@@ -34,10 +36,10 @@ def introduction(programmes: Sequence[Programme]) -> None:
     sentences = []
     for programme in programmes:
         index = programme.analyses["continuity"].index
+        positive = index.n @ index.proportion_positive / index.n.sum()
         sentences.append(
             f"The {programme.label} give {index.n.sum():,} sets from {index.year.min()} to "
-            f"{index.year.max()}, of which {index.n @ index.proportion_positive / index.n.sum():.0%}"
-            " are positive."
+            f"{index.year.max()}, of which {positive:.0%} are positive."
         )
     if any(programme.truth for programme in programmes):
         sentences += [
@@ -45,6 +47,24 @@ def introduction(programmes: Sequence[Programme]) -> None:
             "Their true index is known, so they show whether the method finds it.",
         ]
     show.text("records", " ".join(sentences))
+
+
+def grounds(
+    programmes: Sequence[Programme], areas: list[Region], closures: list[Region], land: list[Region]
+) -> None:
+    figure, corners = grounds_map(areas, closures, land)
+    used = any(each.placed or "restricted" in each.analyses for each in programmes)
+    show.figure(
+        "map",
+        figure,
+        data=corners,
+        digits=2,
+        caption="Statistical areas"
+        + (", and time-area closures (shaded and numbered)" if closures else "")
+        + (". " if used else ". This build's records make no use of them. ")
+        + "The boundaries are not fit for navigation or enforcement. Coastline: Natural Earth.",
+        alt=f"A map of the areas {', '.join(dict.fromkeys(area.name for area in areas))}.",
+    )
 
 
 def filters(programmes: Sequence[Programme]) -> None:
@@ -85,25 +105,28 @@ def terms(programmes: Sequence[Programme]) -> None:
 def index_figure(programme: Programme) -> None:
     tables = {name.capitalize(): table for name, table in programme.indices().items()}
     figure, data = draw.indices(tables)
-    truth = " and the known truth" if programme.truth else ""
+    beside = (
+        ", the nominal rate and the known truth" if programme.truth else " and the nominal rate"
+    )
     show.text(f"{programme.name}-finding", finding(programme))
     show.figure(
         f"{programme.name}-trend",
         figure,
         data=data,
-        caption=f"The index from the {programme.label}, with its 95% limits, the nominal "
-        f"rate{truth}. Below are the share and number of positive sets.",
+        caption=f"The index from the {programme.label}, with its 95% limits{beside}. "
+        "Below are the share and number of positive sets.",
         alt=f"Annual catch rates. {finding(programme)}",
     )
 
 
 def finding(programme: Programme) -> str:
-    sentences = []
+    sentences: list[str] = []
     for name, table in programme.indices().items():
-        known = table[table["index"] > 0]
+        # A change needs a start above zero, but may end at zero.
+        known = table[table["index"].notna() & (table["index"] > 0).cummax()]
         opening = "The" if sentences else f"In the {programme.label}, the"
         if len(known) < 2:
-            sentences.append(f"{opening} {name} index is above zero in fewer than two years.")
+            sentences.append(f"{opening} {name} index has too few years to show a change.")
             continue
         words = (
             f"{opening} {name} index {change(known['index'])} from {known.year.iloc[0]} to "

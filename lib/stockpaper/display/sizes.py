@@ -22,7 +22,7 @@ def lengths_by_year(sizes: SizeTrends) -> tuple[Figure, pd.DataFrame]:
     scale = 110 / counts["count"].max()
     look = {"color": style.BLUE, "alpha": 0.6, "linewidths": 0}
     circles = panel.scatter(counts.year, counts.length, s=scale * counts["count"], **look)
-    panel.plot(by_year(sizes.annual.query("sex == 'all'"), panel)["mean"], color=style.BLACK)
+    panel.plot(by_year(sizes.annual.query("sex == 'all'"), panel)["mean"], "k.-")
     panel.set_ylabel("Length (cm)")
     key = circles.legend_elements("sizes", num=4, func=lambda area: area / scale, color=style.BLUE)
     figure.legend(*key, title="Fish", loc="outside right center", labelspacing=1.2)

@@ -13,8 +13,12 @@ from stockpaper.inputs.tables.table import name_rows
 
 _OTHER_NAMES = {
     "length": ["fork length", "fl"],
-    "count": ["n", "number", "frequency", "freq"],
+    "count": ["n", "frequency", "freq"],
     "bin_width": [],
+    "year": [],
+    "date": [],
+    "sex": [],
+    "fleet": [],
 }
 _SEXES = {
     "female": ["f", "female", "females"],
@@ -50,6 +54,9 @@ def read_lengths(
     classes, notes = _classes(table, lower_edges)
     columns = {"year": checked_years(table, year), "sex": _sexes(table), **classes}
     fish = pd.DataFrame(columns | {"count": _counts(table)}, index=table.rows)
+    if unused := [name for name in table.columns if name not in _OTHER_NAMES]:
+        single = "" if "count" in table else " With no column 'count', each row is one fish."
+        notes.append(f"Columns not used: {', '.join(unused[:12])}.{single}")
     if fleet is not None:
         fish = fish[_of_fleet(table, fleet)]
     elif "fleet" in table and (fleets := len(set(table.text("fleet", missing=True)))) > 1:

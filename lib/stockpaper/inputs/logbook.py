@@ -61,19 +61,19 @@ def read_logbook(
     """
     if catch_column.casefold() == effort_column.casefold():
         raise InputError(f"'{catch_column}' cannot be both catch and effort. Name two columns.")
-    names = {name: other for name, other in _OTHER_NAMES.items() if not {*other} & {*factors}}
-    table = read_table(path, [catch_column, effort_column], names, options)
-    derived = [factor for factor in factors if factor not in table]
+    table = read_table(path, [catch_column, effort_column], _OTHER_NAMES, options)
+    columns = {factor: _column(table, factor) for factor in factors}
+    derived = [factor for factor, column in columns.items() if column not in table]
     records = _catch_and_effort(table, catch_column, effort_column)
     records |= _times(table, monthly=located or "month" in factors or "quarter" in derived)
     if (located or "area" in derived) and "latitude" in table and "longitude" in table:
         records |= _positions(table)
-    given = [name for name in factors if name in table and name not in ("year", "month")]
+    given = [name for name in factors if name not in (*derived, "year", "month")]
     sums = {name: _target_catch(table, (quartiles or {}).get(name.casefold())) for name in derived}
     logbook = Logbook(
         str(path),
         pd.DataFrame(records, index=table.rows, copy=False),
-        {name: _levels(table, name) for name in given},
+        {name: _levels(table, columns[name]) for name in given},
         {name: catch for name, catch in sums.items() if catch is not None},
     )
     if not lenient:
@@ -104,6 +104,12 @@ def calendar(table: Table) -> tuple[np.ndarray, np.ndarray]:
     dates = table.dates("date", missing=True)
     months = np.where(np.isnat(dates), np.nan, dates.astype("datetime64[M]").astype(np.int64))
     return months // 12 + 1970, months % 12 + 1
+
+
+def _column(table: Table, factor: str) -> str:
+    """The table's name for a factor's column, since it calls `lat` latitude."""
+    renamed = (name for name, others in _OTHER_NAMES.items() if factor.casefold() in others)
+    return factor if factor in table else next(renamed, factor)
 
 
 def _catch_and_effort(table: Table, catch_column: str, effort_column: str) -> dict[str, np.ndarray]:
