@@ -1,0 +1,104 @@
+"""A new paper builds at once, about the stock that it was given."""
+
+import gzip
+import re
+import shutil
+
+import pytest
+import yaml
+from stockpaper.cli.new_paper import TEMPLATES
+from stockpaper.display import results
+from stockpaper.publishing.build import fresh_results
+
+
+def cells(table, column):
+    return [row[table.columns.index(column)] for row in table.rows]
+
+
+def test_a_plain_paper_builds_says_it_is_simulated_and_follows_its_catches(command, tmp_path):
+    paper = tmp_path / "papers" / "my paper"
+    assert command("new", paper).code == 0
+    assert command("build", paper, "-p", "replicates", "200").code == 0
+    assert (paper / "_build/pdf/paper.pdf").read_bytes().startswith(b"%PDF")
+    assert "Simulated example stock" in (paper / "_build/html/book/index.html").read_text("utf-8")
+    chapter = results.read(paper / results.FOLDER)["stock"]
+    assert cells(chapter.tables["scenario-1"], "Landings (t): Base")[0] == "410"
+    assert "data/catch.csv" in chapter.inputs
+    for path in (".gitignore", ".gitattributes", ".github/workflows/publish.yml", "Makefile"):
+        assert (paper / path).is_file()
+    pins = (paper / "requirements.txt").read_text()
+    assert re.search("^stockpaper( @ |==)", pins, re.M) and re.search("^numpy==", pins, re.M)
+
+
+def test_a_paper_from_bam_gives_that_stocks_scenarios(command, tmp_path, shared):
+    paper = tmp_path / "paper"
+    assert command("new", paper, "--from-bam", shared / "outside/bam/red_snapper.rdat.gz").code == 0
+    (paper / "catch.csv").write_text("year,catch\n2020,500\n")
+    chapter = fresh_results(paper, {"replicates": 100, "catch_file": paper / "catch.csv"})["stock"]
+    assert "F30 is 0.206" in chapter.values["summary"].text  # The assessment reports 0.2057.
+    assert "Default rebuilding.year" in chapter.values["notes"].text
+    assert cells(chapter.tables["scenario-1"], "Landings (1000 lb): Base")[0] == "500"
+    assert "snapper" in yaml.safe_load((paper / "_config.yml").read_bytes())["title"].lower()
+
+
+def test_a_paper_from_ss3_gives_its_status_and_says_what_it_cannot(command, tmp_path, shared):
+    """The expected ratios are those in the runs' source notes."""
+    runs, paper = tmp_path / "runs", tmp_path / "paper"
+    for name in ("cod", "simple_3.30.25"):
+        shutil.copytree(shared / "outside/ss3" / name, runs / name, copy_function=shutil.copyfile)
+    assert command("new", paper, "--from-ss3", runs).code == 0
+    assert command("build", paper).code == 0
+    chapter = results.read(paper / results.FOLDER)["stock"]
+    assert chapter.tables["status"].rows == [
+        ["cod", "2020", "0.423", "0.098", "0.518", "0.126", ""],
+        ["simple_3.30.25", "2022", "0.693", "0.104", "1.147", "0.219", "0.7"],
+    ]
+    assert chapter.values["limit"].text.startswith("These runs give no Kobe matrices.")
+    assert "cod: no covar.sso" in chapter.values["notes"].text
+
+
+def test_a_constant_catch_run_gives_matrices(command, tmp_path, shared):
+    assert command("new", tmp_path / "p", "--from-ss3", shared / "outside/ss3/albacore").code == 0
+    chapter = fresh_results(tmp_path / "p", {"probability": 0.3})["stock"]
+    assert cells(chapter.tables["green"], "2037") == ["38.7"]
+    assert chapter.values["largest_limit"].text == "38,167"
+
+
+def test_plain_output_is_copied_compressed_with_its_draws(command, tmp_path, shared):
+    source, run = shared / "outside/ss3/hake_2015/mcmc", tmp_path / "run"
+    run.mkdir()
+    for name in ("Report.sso", "derived_posteriors.sso"):
+        (run / name).write_bytes(gzip.decompress((source / f"{name}.gz").read_bytes()))
+    assert command("new", tmp_path / "p", "--from-ss3", run).code == 0
+    copies = {
+        path.stem: gzip.decompress(path.read_bytes()) for path in tmp_path.glob("p/data/ss3/run/*")
+    }
+    assert copies == {path.name: path.read_bytes() for path in run.iterdir()}
+
+
+@pytest.mark.parametrize("option", ["--from-ss3", "--from-bam"])
+def test_nothing_is_overwritten_and_a_bad_source_leaves_nothing(command, tmp_path, option):
+    (tmp_path / "notes.txt").write_text("Mine")
+    assert "exists, and is left alone" in command("new", tmp_path).err
+    refused = command("new", tmp_path / "paper", option, tmp_path / "notes.txt")
+    assert refused.code == 2 and "notes.txt" in refused.err
+    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_the_templates_have_not_drifted_from_this_papers_own_files(root):
+    def text(path):
+        return path.read_text(encoding="utf-8")
+
+    paper = TEMPLATES / "paper"
+    for workflow in paper.glob("github/workflows/*"):
+        assert text(workflow) == text(root / ".github/workflows" / workflow.name)
+    assert text(paper / "gitattributes") == text(root / ".gitattributes")
+    makefile = text(root / "Makefile").replace(" -e .", "").replace(".txt pyproject.toml", ".txt")
+    for rule in text(paper / "Makefile").split("\n\n")[1:]:
+        assert rule.startswith(".PHONY") or rule in makefile
+    references = text(paper / "book/references.bib")
+    for entry in references.split("\n\n"):
+        assert entry.strip() in text(root / "book/references.bib")
+    for page in TEMPLATES.rglob("*.md"):
+        for keys in re.findall(r"\{cite:\w+\}`(.+?)`", text(page)):
+            assert all(f"{{{key.strip()}," in references for key in keys.split(",")), page
