@@ -119,7 +119,10 @@ def _changes(root: Path, manifest: dict[str, Any], chapters: Chapters) -> str:
     if not (previous := manifest["previous"]):
         return "# Changes\n\nThis is the first version.\n"
     this = Snapshot(f"version {manifest['version']}", chapters, root)
-    page = markdown(describe(compare(at_revision(root, previous), this), most=8))
+    found = compare(at_revision(root, previous), this)
+    for changed in found.inputs:
+        changed.lines = []  # The page may be public while the data are confidential.
+    page = markdown(describe(found, most=8))
     before, after = frozen.manifest(root, previous)["packages"], manifest["packages"]
     moved = [
         f"{name} {before[name]} to {now}"
