@@ -98,6 +98,8 @@ def test_every_way_of_saving_gives_the_same_values(read, way):
         ("year,catch (t),catch (kg)\n2015,1,2\n", "could each be 'catch'"),
         ("Title\nyear,cacth\n2015,1\n", "no column 'catch'. Did you mean 'cacth'"),
         ("2015,1\n2016,2\n", "no header"),
+        ("#,year,catch\n1,2015,1\n", "row 1: a row that starts with # is a comment"),
+        ("year;station;catch\n2015;1.2;3,351\n", "ambiguous"),
         ("year,catch\n", "no rows"),
         ("", "no table"),
         ("year,catch\n2015,NA\n2016,\n", "rows 2, 3: 'catch' has no value"),

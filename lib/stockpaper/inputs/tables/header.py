@@ -1,5 +1,6 @@
 """Finding the header among the first rows, below any comments and titles."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -62,6 +63,8 @@ def name_columns(
 ) -> list[str]:
     """The headings, with the caller's name in place of each that it asked for."""
     headings, where = header.headings, f"{path}, row {len(header.above) + 1}"
+    if header.found < len(required):
+        _refuse_commented_header(path, header, required)
     if not headings:
         raise InputError(f"{path} has no table. It needs a row of column names, then the records.")
     if any(headings[MAX_COLUMNS:]):
@@ -88,6 +91,16 @@ def name_columns(
 
 def is_comment(row: list[str]) -> bool:
     return bool(row) and row[0].startswith("#")
+
+
+def _refuse_commented_header(path: Path, header: Header, required: Sequence[str]) -> None:
+    if header.above and is_comment(header.above[-1]):
+        words = re.split(r"[#,;|\s]+", " ".join(header.above[-1]))
+        if all(names.matches(words, name) for name in required):
+            raise InputError(
+                f"{path}, row {len(header.above)}: a row that starts with # is a comment. If it "
+                "is the header, take the # away."
+            )
 
 
 def _filled(row: list[str]) -> int:

@@ -162,6 +162,8 @@ class Table:
         if "," not in doubt and self._separator == ",":
             return "."
         mark = self._mark_of_other_columns()
+        if mark == "." and "," in doubt and self._separator == ";":
+            mark = None  # Semicolons suggest a decimal comma, and "1.2" may be a station's code.
         if mark is None and self._separator != ";" and all("." in cell for cell in cells if cell):
             mark = "."  # Three decimals in every row, as programs write them.
         if mark is None:
