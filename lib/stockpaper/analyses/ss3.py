@@ -44,7 +44,9 @@ def runs_in(folders: Folders) -> list[Run]:
 
 
 def _status(run: Run) -> pd.DataFrame:
-    if run.report.has_estimates or not run.posterior:
+    # -mceval leaves every SD 0, and values that are zeros or may be the last draw's.
+    overwritten = not run.report.has_sds and run.posterior and run.posterior[0] is run
+    if (run.report.has_estimates and not overwritten) or not run.posterior:
         table = estimates(run)
         table["green"] = approximate("mvln", table)["green"]
         warn_if_rough(run, table)

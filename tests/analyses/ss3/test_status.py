@@ -79,6 +79,15 @@ def test_a_report_after_mceval_gives_only_bases_and_years(sets, copy):
         status(copy("hake_2015/mcmc", without=["derived_posteriors.sso"]).folder)
 
 
+def test_plausible_leftovers_of_mceval_are_not_estimates(sets, copy):
+    run = copy("hake_2015").edit(
+        "Report.sso", r"^( ?\S+_(?:\d+|MSY|SPRtgt|Btgt) \S+) \S+.*", r"\1 0"
+    )
+    (run.folder / "derived_posteriors.sso").unlink()
+    shutil.copy(sets / "hake_2015" / "mcmc" / "derived_posteriors.sso.gz", run.folder)
+    assert status(run.folder).set_index("year").green[2015] == pytest.approx(860 / 999)
+
+
 @pytest.mark.parametrize("basis", ["no_depletion_basis", "100%*Dyn_Bzero", "100%*B_MSY;multi:3"])
 def test_a_converted_sd_is_the_one_that_ss3_gives_for_the_ratio(sets, copy, basis):
     run = copy("swordfish").edit("Report.sso", r"100%\*B_MSY", basis)
