@@ -42,6 +42,8 @@ def summary(result: Rebuilding) -> None:
             f"{outcome.start}. The stock is rebuilt in {stock.rebuilding_year} in "
             f"{last['rebuilt']:.1%} of replicates, which {enough} the goal of {level:g}%."
         )
+    start = min(outcome.start for outcome in result.outcomes.values())
+    show.value("first_year", start, "{}", advice="the first managed year")
     show.text("summary", "\n\n".join([_setting(result), "\n".join(sentences)]))
     show.table(
         "scenarios",
@@ -118,6 +120,9 @@ def _setting(result: Rebuilding) -> str:
     if len(result.landings):
         given = ", ".join(f"{amount:,.6g} in {year}" for year, amount in result.landings.items())
         words += f" The catch file gives landings ({stock.catch_unit}) of {given}."
+    if any(note.startswith("Default ") for note in stock.notes):
+        caution = "Some settings are defaults, not management's choices: see the assumptions."
+        words += f" {show.strong(caution)}"
     return words
 
 

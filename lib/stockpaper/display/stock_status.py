@@ -148,12 +148,14 @@ def matrices(folder: str, method: str, weights: str, probability: float) -> list
 def notes(said: Iterable[str], status: pd.DataFrame) -> None:
     """What the reader of the files found. A note that holds for every run is given once."""
     runs: dict[str, dict[str, None]] = {}
+    known = list(status["run"].unique())
     for note in said:
-        run = next((run for run in status["run"].unique() if note.startswith(f"{run}: ")), "")
+        note = note.replace("/mcmc: ", ": ", 1) if note.partition(": ")[0] not in known else note
+        run = next((run for run in known if note.startswith(f"{run}: ")), "")
         runs.setdefault(note.removeprefix(f"{run}: "), {})[PurePosixPath(run).name] = None
     lines = [
         words[0].upper() + words[1:]
-        if len(names) == status["run"].nunique() or "" in names
+        if len(names) == len(known) or "" in names
         else f"{', '.join(names)}: {words}"
         for words, names in runs.items()
     ]
@@ -183,7 +185,7 @@ def _sentence(row: pd.Series) -> str:
         )
 
     green = (
-        "These files give no probability of the green quadrant."
+        "The fit lacks the SDs or correlations that a probability of green needs."
         if np.isnan(row["green"])
         else f"The probability of the green quadrant is {_percent(row['green'])}."
     )

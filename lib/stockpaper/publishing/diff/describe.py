@@ -147,7 +147,7 @@ def _input(change: InputChange, most: int) -> Item:
 def _table(found: Comparison, change: TableChange, most: int, wide: bool) -> Iterator[Block]:
     old, new = change.old, change.new
     yield Heading(3, f"{change.chapter}.{change.name}")
-    if new.caption and most:
+    if new.caption and new.caption == old.caption and most:
         yield Paragraph(f"Caption: {_short(new.caption, 600 if wide else 160)}")
     if new.kind == "figure":
         yield Pictures([(found.old, old.sketch, old.alt), (found.new, new.sketch, new.alt)])
