@@ -14,6 +14,8 @@ from stockpaper.display import style
 from stockpaper.inputs.regions import Region
 
 _CLOSED: dict[str, Any] = {"facecolor": (style.VERMILION, 0.15), "edgecolor": style.VERMILION}
+_DISC = {"boxstyle": "circle,pad=0.1", "facecolor": "white", "linewidth": 0}
+_NUMBER: dict[str, Any] = {"size": 7.5, "weight": "bold", "bbox": _DISC}
 _LAND: dict[str, Any] = {"facecolor": "#e4e1d8", "edgecolor": style.GREY, "linewidth": 0.4}
 
 
@@ -21,7 +23,7 @@ def grounds_map(
     areas: Sequence[Region], closures: Sequence[Region], land: Sequence[Region]
 ) -> tuple[Figure, pd.DataFrame]:
     """The figure, and the corners that it draws. Closures are numbered in the order listed."""
-    figure, panel = style.figure(height=5.6)
+    figure, panel = style.figure(height=5.2)
     corners = _corners(areas, closures)
     west, east = corners.longitude.min() - 2, corners.longitude.max() + 2
     south, north = corners.latitude.min() - 2, corners.latitude.max() + 2
@@ -49,11 +51,11 @@ def _closures(panel: Axes, closures: Sequence[Region]) -> list[Patch]:
         label = style.literal(f"{len(key) + 1}  {closure.name} ({months})")
         key.setdefault(closure.name, Patch(label=label, **_CLOSED))
         _outline(panel, closure, **_CLOSED)
-        ring = closure.rings[0]
-        if is_new or np.ptp(ring, axis=0).min() >= 1:  # a sliver would hide under its number
-            x, y = ring[:-1].mean(axis=0) - (0, 3 * (np.ptp(ring[:, 1]) > 15))
-            number = str(list(key).index(closure.name) + 1)
-            panel.text(x, y, number, ha="center", va="center_baseline", size=8, weight="bold")
+        if is_new:
+            ring = closure.rings[0]
+            # Below the centre, where an area of the same shape has its name.
+            x, y = ring[:-1].mean(axis=0) - (0, 0.2 * np.ptp(ring[:, 1]))
+            panel.text(x, y, str(len(key)), ha="center", va="center_baseline", **_NUMBER)
     return list(key.values())
 
 

@@ -80,7 +80,9 @@ def maturity(sizes: SizeTrends, label: str) -> None:
     sentences = [_mature(sex, rows) for sex, rows in sizes.mature.groupby("sex", sort=False)]
     words = " ".join(sentences) or "No fish has a sex for which a length at maturity is given."
     show.text("mature", words)
-    show.data("share-mature", sizes.mature, keys=["sex", "maturity_length"], caption=label)
+    if sentences:
+        caption = f"The shares mature in {label}."
+        show.data("share-mature", sizes.mature, keys=["sex", "maturity_length"], caption=caption)
     figure, data = draw.frequencies(sizes)
     arrows = " Arrows mark the lengths at maturity." if sentences else ""
     show.figure(

@@ -74,7 +74,7 @@ def _print_selection(result: "Standardisation") -> None:
             for step in best.itertuples():
                 log.info(
                     f"  {step.outcome:<9}{step.term:<20} df {step.df:>4}   deviance per df falls "
-                    f"{step.percent_per_df:6.2f}%   p = {step.p:.2g}"
+                    f"{step.percent_per_df:6.2f}%   p = {step.p:.4f}"
                 )
 
 
