@@ -10,7 +10,11 @@ from typing import Any
 _HOMES = {
     "InputError": "errors",
     "TableOptions": "inputs.tables",
+    "assess": "analyses.assessment",
     "scenarios": "analyses.scenarios",
+    "ss3_kobe": "analyses.ss3_kobe",
+    "status": "analyses.ss3",
+    "write_forecasts": "analyses.forecast",
     "show": "display.show",
 }
 __all__ = sorted(_HOMES)

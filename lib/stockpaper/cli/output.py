@@ -33,6 +33,23 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
 
 
+def add_index_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--index",
+        action="append",
+        default=[],
+        metavar="NAME=FILE",
+        help="replace an index, as with the output of `stockpaper cpue`; may be repeated",
+    )
+
+
+def index_files(options: argparse.Namespace) -> dict[str, str]:
+    files = {name: file for name, _, file in (text.partition("=") for text in options.index)}
+    if len(files) < len(options.index) or not all(files.values()):
+        raise InputError("Give each --index once, as NAME=FILE, such as --index S1=index.csv.")
+    return files
+
+
 def table_options(options: argparse.Namespace) -> "TableOptions":
     from stockpaper.inputs.tables import TableOptions
 

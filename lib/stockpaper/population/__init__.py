@@ -2,10 +2,14 @@
 
 import os
 
-# Compiles each loop over years into one kernel, which runs about three times faster.
-_ONE_KERNEL = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=10000000"
-if _ONE_KERNEL not in os.environ.get("XLA_FLAGS", ""):
-    os.environ["XLA_FLAGS"] = f"{os.environ.get('XLA_FLAGS', '')} {_ONE_KERNEL}".strip()
+_FLAGS = [
+    # Compiles each loop over years into one kernel, which runs about three times faster.
+    "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=10000000",
+    # The matrices are too small to share among threads; whole chains and draws are shared instead.
+    "--xla_cpu_multi_thread_eigen=false",
+]
+_given = os.environ.get("XLA_FLAGS", "").split()
+os.environ["XLA_FLAGS"] = " ".join([flag for flag in _FLAGS if flag not in _given] + _given)
 
 import jax  # noqa: E402
 

@@ -8,7 +8,7 @@ from jax import Array, lax
 from stockpaper.population.dynamics import mean_numbers, survival
 
 TINY = 1e-30  # keeps 0 / 0 out of years with no catch or no fish
-TOLERANCE = 1e-5  # the last step of a converged F; the error left is far smaller
+TOLERANCE = 1e-4  # the last step of a converged F; the error left is far smaller
 MOST_PASSES = 40
 
 
@@ -23,7 +23,7 @@ class Fishery(NamedTuple):
 
 def total_mortality(fishery: Fishery, f: Array) -> Array:
     """Z = M + sum over fleets of F S."""
-    return fishery.natural_mortality + (f[:, None] * fishery.selectivity).sum(0)
+    return fishery.natural_mortality + f @ fishery.selectivity
 
 
 def fleet_catch(fishery: Fishery, numbers: Array, f: Array) -> Array:
@@ -68,4 +68,4 @@ def _improve(fishery: Fishery, numbers: Array, catch: Array, f: Array) -> Array:
 
 
 def _by_fleet(fishery: Fishery, numbers: Array) -> Array:
-    return (fishery.catch_weight * numbers).sum(-1)
+    return fishery.catch_weight @ numbers

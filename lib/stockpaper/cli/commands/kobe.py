@@ -12,7 +12,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stockpaper.cli.output import add_out_option, add_table_options, table_options, write_table
+from stockpaper.cli import output
 from stockpaper.errors import InputError, log
 
 if TYPE_CHECKING:
@@ -31,28 +31,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: mcmc for a stock file, and the best that the files allow for SS3 runs",
     )
     parser.add_argument("--catch", metavar="FILE", help="new catches, for a stock file")
+    output.add_index_option(parser)
     parser.add_argument(
         "--weights", type=_weights, metavar="W,W", help="one for each model; default: equal"
     )
     parser.add_argument("--until", type=int, metavar="YEAR", help="the last year")
-    add_out_option(parser)
-    add_table_options(parser)
+    output.add_out_option(parser)
+    output.add_table_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     stock_files = [path.suffix.lower() in (".yml", ".yaml") for path in options.sources]
     if any(stock_files) and not all(stock_files):
         raise InputError("Give stock files or SS3 folders, not both.")
-    write_table(_from_stocks(options) if all(stock_files) else _from_runs(options), options.out)
+    output.write_table(
+        _from_stocks(options) if all(stock_files) else _from_runs(options), options.out
+    )
 
 
 def _from_runs(options: argparse.Namespace) -> "pd.DataFrame":
     from stockpaper.analyses.ss3_kobe import ss3_kobe
 
-    if options.catch:
+    if options.catch or options.index:
         raise InputError(
-            "--catch cannot change a finished SS3 run. Give it to `stockpaper forecast`, and run "
-            "SS3 on the files that it writes."
+            "--catch and --index cannot change a finished SS3 run. Give new catches to "
+            "`stockpaper forecast`, and run SS3 on the files that it writes."
         )
     return ss3_kobe(options.sources, options.tac, options.method, options.weights, options.until)
 
@@ -64,12 +67,21 @@ def _from_stocks(options: argparse.Namespace) -> "pd.DataFrame":
     shares = mixture_weights(options.weights, len(options.sources))
     tacs = None if options.tac is None else parse_tacs(options.tac)
 
-    from stockpaper.analyses.assessment import kobe
+    from stockpaper.analyses.assessment import assess
 
     if options.method is None:
         log.info("The method is mcmc. --method chooses another.")
-    settings = options.method or "mcmc", options.catch, options.until, table_options(options)
-    models = [kobe(path, tacs, *settings) for path in options.sources]
+    assessments = [
+        assess(
+            path,
+            catch_file=options.catch,
+            index_files=output.index_files(options),
+            until=options.until,
+            table_options=output.table_options(options),
+        )
+        for path in options.sources
+    ]
+    models = [assessment.kobe(tacs, options.method or "mcmc") for assessment in assessments]
     if len(models) == 1:
         return models[0]
     for path, share in zip(options.sources, shares, strict=True):

@@ -1,0 +1,30 @@
+"""The largest catch limit that meets a probability."""
+
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+
+
+def largest_listed(probabilities: pd.Series, level: float) -> float | None:
+    """Of the limits in the index, the largest whose probability reaches `level`, if any."""
+    return max(probabilities.index[probabilities >= level], default=None)
+
+
+def largest_limit(
+    probability: Callable[[float], float], level: float, step: float, known: Sequence[float]
+) -> float | None:
+    """The largest multiple of `step` that reaches `level`; None if even no catch does not.
+
+    The probability falls as the limit rises. `known` limits cost nothing, and narrow the search.
+    """
+    if not probability(0) >= level:
+        return None
+    low = int(max([0, *(tac for tac in known if probability(tac) >= level)]) // step)
+    failing = [tac for tac in known if tac > low * step and not probability(tac) >= level]
+    high = -int(-min(failing) // step) if failing else 2 * low + 1
+    while probability(high * step) >= level:
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if probability(middle * step) >= level else (low, middle)
+    return low * step

@@ -1,0 +1,37 @@
+"""How far chains can be trusted. Axes are chain, draw."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+LARGEST_R_HAT = 1.01
+FEWEST_EFFECTIVE_DRAWS = 1000
+BATCHES = 10  # of each chain
+
+
+def diagnose(quantities: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    """Rank-normalised split R-hat and bulk effective draws (Vehtari et al. 2021)."""
+    from arviz_stats.base import array_stats
+
+    chains = np.array(list(quantities.values()))
+    with np.errstate(all="ignore"):
+        r_hat, effective = array_stats.rhat(chains), array_stats.ess(chains)
+    return pd.DataFrame(
+        {
+            "median": np.median(chains, axis=(1, 2)),
+            "sd": chains.std(axis=(1, 2)),
+            "r_hat": r_hat,
+            "effective_draws": effective,
+            "converged": (r_hat < LARGEST_R_HAT) & (effective >= FEWEST_EFFECTIVE_DRAWS),
+        },
+        pd.Index(quantities, name="quantity"),
+    )
+
+
+def monte_carlo_error(chains: np.ndarray) -> np.ndarray:
+    """The standard error of the mean over all draws, from the means of batches."""
+    means = np.concatenate(
+        [batch.mean(axis=1) for batch in np.array_split(chains, BATCHES, axis=1)]
+    )
+    return means.std(axis=0, ddof=1) / np.sqrt(len(means))

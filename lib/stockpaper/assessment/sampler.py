@@ -1,0 +1,77 @@
+"""Chains that sample the posterior, on the parameters' own scale. The moves are in `moves`."""
+
+from collections.abc import Iterator
+
+import jax
+import numpy as np
+from jax import Array
+
+from stockpaper.assessment.fit import Fit
+from stockpaper.assessment.likelihood import Data, make_data, numbers_at_length
+from stockpaper.assessment.model import Model, by_curve, history, make_model, make_stock
+from stockpaper.assessment.moves import Tuning, draw_chances, run_sweeps
+from stockpaper.assessment.parameters import RECRUITMENT, bounded, labels
+from stockpaper.errors import log
+from stockpaper.inputs.assessed_stock import AssessedStock
+from stockpaper.population.threads import on_every_core
+
+CHAINS = 8
+KEPT = 500  # draws of each chain
+ARCHIVE = 1000
+ROUND = 50  # sweeps between one tuning and the next
+MAIN_SHARE = 0.25  # of the catch; a curve that takes more moves with recruitment
+
+
+def sample(stock: AssessedStock, fit: Fit) -> Iterator[np.ndarray]:
+    """Draws by chain, draw and parameter. Each later yield is from chains twice as long."""
+    model, data = jax.device_put((make_model(stock, for_posterior=True), make_data(stock)))
+    rng, *chain_rngs = np.random.default_rng(stock.sampling.seed).spawn(CHAINS + 1)
+    spread = (
+        rng.standard_normal((ARCHIVE, len(fit.estimate))) @ np.linalg.cholesky(fit.covariance).T
+    )
+    first_guess = np.asarray(bounded(model.layout, fit.estimate + spread))
+    chains = np.tile(np.asarray(bounded(model.layout, fit.estimate)), (CHAINS, 1, 1))
+
+    def extend(chains: np.ndarray, tuning: Tuning, sweeps: int) -> np.ndarray:
+        def one(chain: int) -> np.ndarray:
+            rounds = [chains[chain]]
+            for _ in range(-(-sweeps // ROUND)):
+                chances = draw_chances(tuning, ROUND, chain_rngs[chain])
+                rounds.append(np.asarray(run_sweeps(model, data, tuning, rounds[-1][-1], chances)))
+            return np.concatenate(rounds)
+
+        return np.array(on_every_core(one, range(CHAINS)))
+
+    log.info(f"{stock.path}: warming up {CHAINS} chains.")
+    tuning = _tune(stock, model, data, first_guess, rng)
+    while chains.shape[1] < stock.sampling.warm_up:
+        chains = extend(chains, tuning, ROUND)
+        past = chains[:, chains.shape[1] // 3 :].reshape(-1, chains.shape[2])
+        # Until the chains have spread, the fit's covariance knows more than they do.
+        tuning = _tune(stock, model, data, np.vstack([past, first_guess[len(past) // 2 :]]), rng)
+    chains, more = chains[:, -1:], stock.sampling.sweeps
+    while True:
+        log.info(f"{stock.path}: sampling {more:,} sweeps of each chain.")
+        chains = extend(chains, tuning, more)
+        more = chains.shape[1] - 1
+        yield chains[:, np.linspace(0, more, min(KEPT, more) + 1)[1:].astype(int)]
+
+
+def _tune(
+    stock: AssessedStock, model: Model, data: Data, past: np.ndarray, rng: np.random.Generator
+) -> Tuning:
+    blocks = np.array([block for block, _ in labels(stock)])
+    curves = np.array(stock.curves)[:, None] == blocks
+    catch = by_curve(stock, stock.catches).sum(0)
+    smooth = (blocks == RECRUITMENT) | curves[catch > MAIN_SHARE * catch.sum()].any(0)
+    root = np.linalg.cholesky(
+        np.where(np.outer(smooth, smooth), np.cov(past.T), np.eye(len(smooth)))
+    )
+    archive = past[rng.integers(len(past), size=ARCHIVE)]
+    numbers = np.nanmedian([_numbers(model, data, point) for point in archive[:25]], axis=0)
+    return Tuning(curves, archive, numbers, smooth, past.mean(0), root, np.linalg.inv(root))
+
+
+@jax.jit
+def _numbers(model: Model, data: Data, point: Array) -> Array:
+    return numbers_at_length(model, data, history(model, make_stock(model, point), point)[1])

@@ -1,0 +1,37 @@
+"""Fit a stock's model, and give its benchmarks and status.
+
+example: stockpaper fit stock.yml --index S1=index.csv --sample
+"""
+
+import argparse
+
+from stockpaper.cli import output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("stock", metavar="STOCK", help="a stock file")
+    parser.add_argument("--catch", metavar="FILE", help="new or revised catches")
+    output.add_index_option(parser)
+    parser.add_argument("--sample", action="store_true", help="also draw the posterior (minutes)")
+    output.add_out_option(parser)
+    output.add_table_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    import pandas as pd
+
+    from stockpaper.analyses.assessment import assess
+
+    assessment = assess(
+        options.stock,
+        catch_file=options.catch,
+        index_files=output.index_files(options),
+        table_options=output.table_options(options),
+    )
+    assessment.refit(options.sample)
+    table = assessment.estimates()
+    if options.sample:
+        posterior = assessment.convergence().rename(columns={"median": "value"})
+        posterior["quantity"] = "posterior_" + posterior["quantity"]
+        table = pd.concat([table, posterior[table.columns]])
+    output.write_table(table, options.out)
