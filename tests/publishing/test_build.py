@@ -28,14 +28,6 @@ INDEX = (
 BUILD = [sys.executable, "-m", "stockpaper", "build"]
 
 
-def git(root, *arguments):
-    who = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
-    when = os.environ | {"GIT_COMMITTER_DATE": "2021-03-04T12:00:00Z"}
-    done = subprocess.run(["git", *who, *arguments], cwd=root, env=when, capture_output=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.decode().strip()
-
-
 def products(root):
     paths = (
         p
@@ -46,7 +38,7 @@ def products(root):
 
 
 @pytest.fixture(scope="module")
-def original(tmp_path_factory, write_book, chapter):
+def original(tmp_path_factory, write_book, chapter, git):
     text = chapter(CODE, parameters="unused = 1")
     files = {"catch.csv": "year,catch\n2020,1000\n2021,234.5\n", ".gitignore": "_build\n"}
     root = write_book(tmp_path_factory.mktemp("paper"), {"index": INDEX, "stock": text}, files)
@@ -61,7 +53,7 @@ def root(original, tmp_path):
     return shutil.copytree(original, tmp_path / "copy")
 
 
-def test_a_draft_names_its_commit_and_quotes_its_numbers(original, pdf_text):
+def test_a_draft_names_its_commit_and_quotes_its_numbers(original, pdf_text, git):
     html = (original / "_build/html/book/index.html").read_text(encoding="utf-8")
     pdf = pdf_text(original / "_build/pdf/paper.pdf")
     for text in (html, pdf):
@@ -73,7 +65,7 @@ def test_a_draft_names_its_commit_and_quotes_its_numbers(original, pdf_text):
     assert "read_csv" not in pdf
 
 
-def test_two_builds_at_once_in_a_clone_give_the_same_bytes_as_the_first(original, tmp_path):
+def test_two_builds_at_once_in_a_clone_give_the_same_bytes_as_the_first(original, tmp_path, git):
     git(tmp_path, "clone", str(original), "clone")
     both = [subprocess.Popen([*BUILD, tmp_path / "clone"], stderr=subprocess.PIPE) for _ in "12"]
     said = b"".join(process.communicate()[1] for process in both).decode()

@@ -53,6 +53,19 @@ show.table("wide", wide.rename_axis("row"), caption="Wide", digits=1)
 show.table("prose", pd.DataFrame({"a": ["W" * 300], "b": ["many words " * 40]}), caption="Prose")
 ```
 """
+EXPLORER = """
+index = pd.MultiIndex.from_product(
+    [["Run 1", "</script><b>"], ["mcmc", "normal"], [0, 400.0], [2030, 2040, 2050]],
+    names=["run", "method", "tac", "year"],
+)
+chances = pd.DataFrame(np.random.default_rng(1).random((24, 3)), index)
+chances.columns = pd.Index(["f_below_fmsy", "ssb_above_ssbmsy", "green"], name="statistic")
+chances.loc[index.get_level_values("method") == "normal", "green"] = np.nan
+show.table("chances", 100 * chances, caption="Chances", digits=0)
+ratios = chances.iloc[:, :2].set_axis(pd.Index(["f_ratio", "ssb_ratio"], name="quantity"), axis=1)
+paths = (2 * ratios).stack().rename("median").reset_index().assign(lower=0.0, upper=np.inf)
+show.explorer(chances.stack().rename("probability").reset_index(), paths)
+"""
 CONTENTS = """
 format: jb-book
 root: book/index
@@ -65,7 +78,7 @@ parts:
 @pytest.fixture(scope="module")
 def built(tmp_path_factory, write_book, chapter):
     prose = "Quoted: {value}`name` {eq}`one`\n\n$$ x = 1 $$ (one)"
-    text = chapter(CODE, prose=prose, title="SPR 45% à Nouméa") + APPENDIX
+    text = chapter(CODE, EXPLORER, prose=prose, title="SPR 45% à Nouméa") + APPENDIX
     root = write_book(tmp_path_factory.mktemp("awkward"), {"stock": text}, {"_toc.yml": CONTENTS})
     return build(root)
 
@@ -83,6 +96,25 @@ def test_names_stay_text_in_a_browser(built, browser):
     text = page.inner_text("article")
     assert f"Quoted: {joined}" in text and f"In text: {joined}" in text
     assert "SPR 45% à Nouméa" in page.inner_text("article h1")
+
+
+def test_the_explorer_gives_every_row_of_the_table_by_keyboard(built, browser):
+    page = browser.new_page()
+    page.goto((built.html / "book/stock.html").as_uri())
+    rows = [row.split("\t") for row in page.locator("#stock-chances tbody tr").all_inner_texts()]
+    assert len(rows) == 24
+    options = [list(dict.fromkeys(column)) for column in list(zip(*rows, strict=True))[:4]]
+    for row in rows:
+        page.focus(".explorer select")
+        for known, wanted in zip(options, row, strict=False):
+            for key in ("Home", *["ArrowDown"] * known.index(wanted), "Tab"):
+                page.keyboard.press(key)
+        expected = ["not given" if cell == "–" else f"{cell}%" for cell in row[4:]]
+        assert page.locator("[data-statistic]").all_inner_texts() == expected
+    assert page.locator(".explorer circle.chosen").count() == 3
+    assert "NaN" not in page.inner_html(".explorer .plots")
+    ratio = float(re.search(r"SSBmsy is ([\d.]+\d)", page.inner_text(".explorer .reading"))[1])
+    assert ratio == pytest.approx(2 * float(row[5]) / 100, abs=0.016)
 
 
 def test_names_stay_text_in_the_pdf(built, pdf_text):

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockpaper.display.notebook import SHADES
 from stockpaper.errors import InputError, choices
 
 Digits = int | Mapping[Any, int] | Sequence[int] | None
-SHADES = (50, 60, 70, 80, 90)  # percent
 
 
 def arrange(frame: pd.DataFrame, keys: Sequence[Any] | None) -> tuple[pd.DataFrame, int]:

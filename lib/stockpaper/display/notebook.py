@@ -13,6 +13,7 @@ from stockpaper.display.markup import plain
 from stockpaper.errors import InputError
 
 MEDIA_TYPE = "application/vnd.stockpaper.result"
+SHADES = (50, 60, 70, 80, 90)  # the percentages at which Kobe shading deepens
 BUILDING = "STOCKPAPER_BUILDING"  # set in the environment of a build's kernels
 
 

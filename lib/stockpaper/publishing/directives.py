@@ -15,7 +15,7 @@ from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from stockpaper.display import markup
-from stockpaper.display.cells import SHADES
+from stockpaper.display.notebook import SHADES
 from stockpaper.errors import choices
 from stockpaper.publishing.grid import Grid
 from stockpaper.publishing.pages import Shown
@@ -144,7 +144,7 @@ def _paragraphs(text: str, place: Any) -> Iterator[nodes.Node]:
 def _note(result: dict[str, Any]) -> str:
     steps = f"{', '.join(map(str, SHADES[:-1]))} and {SHADES[-1]}%"
     shading = f"Shading deepens at {steps}, judged before rounding." if result["shades"] else ""
-    return f"{result['note']} {shading}".strip()
+    return f"{shading} {result['note']}".strip()
 
 
 def _shown(place: Any) -> Shown:

@@ -14,8 +14,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import pybtex.plugin
 import yaml
 from jupyter_book.sphinx import build_sphinx
+from pybtex.style.formatting.plain import Style
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
@@ -52,6 +54,11 @@ class _Citations(AuthorYearReferenceStyle):
     bracket_textual: BracketStyle = _round()
 
 
+class _References(Style):
+    default_name_style = "lastfirst"
+
+
+pybtex.plugin.register_plugin("pybtex.style.formatting", "surname_first", _References)
 register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", _Citations)
 _job: ContextVar[_Job] = ContextVar("job")
 

@@ -27,10 +27,11 @@ sphinx:
     myst_heading_anchors: 3
     numfig_format: { figure: Figure %s, table: Table %s, code-block: Listing %s, section: Section %s }
     bibtex_reference_style: author_year_round
-    bibtex_default_style: plain
+    bibtex_default_style: surname_first
     mathjax_path: mathjax/tex-chtml.js
     mathjax3_config:
       options: { enableMenu: false } # Its choices load files that are not shipped.
+    html_context: { default_mode: auto }
     html_copy_source: false
     html_show_search_summary: false # Excerpts cannot be fetched from a folder.
     html_use_index: false

@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const NAMES = { ssb_ratio: "SSB / SSB at MSY", f_ratio: "F / F at MSY" };
+  const NAMES = { ssb_ratio: "SSB/SSBmsy", f_ratio: "F/Fmsy" };
   const CHOICES = ["run", "method", "tac"];
 
   function add(parent, tag, attributes, text = "") {

@@ -75,8 +75,9 @@
   {
     anchors
     layout(room => {
-      let height = measure(picture, width: room.width).height
-      align(center, if height > 600pt { block(height: 600pt, picture) } else { picture })
+      let natural = measure(picture)
+      let factor = calc.min(0.9, room.width / natural.width, 580pt / natural.height)
+      align(center, block(width: natural.width * factor, picture))
     })
     block(above: 0.7em, captioned(number, caption))
   },
