@@ -4,11 +4,12 @@ import subprocess
 from pathlib import Path
 from types import SimpleNamespace
 
-import pandas as pd
 import pytest
 from hypothesis import settings
-
 from stockpaper.cli import main
+
+# Before NumPy loads, as the command does.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -39,6 +40,8 @@ def shared(unavailable):
 @pytest.fixture
 def command(capsys):
     """Runs `stockpaper` in this process: `.code`, `.out`, `.err` and `.table()`."""
+
+    import pandas as pd
 
     def run(*arguments):
         try:

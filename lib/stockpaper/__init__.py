@@ -12,6 +12,8 @@ _HOMES = {
     "TableOptions": "inputs.tables",
     "assess": "analyses.assessment",
     "scenarios": "analyses.scenarios",
+    "size_trends": "analyses.sizes",
+    "standardise_cpue": "analyses.catch_rates",
     "ss3_kobe": "analyses.ss3_kobe",
     "status": "analyses.ss3",
     "write_forecasts": "analyses.forecast",

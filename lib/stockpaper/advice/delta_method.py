@@ -51,6 +51,16 @@ def probabilities(table: pd.DataFrame, method: str) -> kobe.Probabilities:
     return kobe.from_estimates(method, ssb, ssb_sd, table["f_ratio"], f_sd, table["correlation"])
 
 
+def interval(ratio: pd.Series, sd: pd.Series, method: str) -> pd.DataFrame:
+    """The 95% interval that an approximation implies."""
+    if method == "normal":
+        lower, upper = (ratio - 1.96 * sd).clip(lower=0), ratio + 1.96 * sd
+    else:
+        spread = np.exp(1.96 * np.sqrt(np.log1p((sd / ratio).fillna(0) ** 2)))
+        lower, upper = ratio / spread, ratio * spread
+    return pd.DataFrame({"lower": lower, "median": ratio, "upper": upper})
+
+
 def _slopes(rows: np.ndarray) -> np.ndarray:
     return (rows[1::2] - rows[2::2]) / (2 * STEP)
 

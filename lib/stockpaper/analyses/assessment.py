@@ -9,6 +9,7 @@ import pandas as pd
 
 from stockpaper.advice import delta_method, kobe
 from stockpaper.advice.catch_limits import largest_limit
+from stockpaper.advice.posterior import BOUNDS
 from stockpaper.analyses.fitted import Fitted
 from stockpaper.analyses.saved import fingerprint
 from stockpaper.assessment.model import by_curve
@@ -110,7 +111,7 @@ class Assessment:
             raise InputError(f"Unknown statistic. {choices(statistic, kobe.STATISTICS)}")
         if not (0 < probability < 1 and start <= year <= end and step > 0):
             raise InputError(
-                f"Give a probability between 0 and 1, a year from {start} to {end}, and a step above 0."
+                f"Give a probability between 0 and 1, a year from {start} to {end} and a step."
             )
         known = [tac for tac, sampled in self._projections if sampled]
         most = 1000 * self.stock.catches.sum(axis=1).max()  # past this, the cap on F decides
@@ -120,6 +121,16 @@ class Assessment:
             step,
             known,
         )
+
+    def intervals(self, tacs: Tacs, method: str) -> pd.DataFrame:
+        wide = self.by_limit(tacs, sampled=method == "mcmc")
+        bounds = {
+            ratio: pd.DataFrame({name: wide[f"{ratio}_{name}"] for name in BOUNDS})
+            if method == "mcmc"
+            else delta_method.interval(wide[ratio], wide[f"{ratio}_sd"], method)
+            for ratio in QUANTITIES[:2]
+        }
+        return pd.concat(bounds, names=["quantity"]).reset_index()
 
     def by_limit(self, tacs: Tacs, sampled: bool) -> pd.DataFrame:
         limits = self.stock.tacs if tacs is None else parse_tacs(tacs)

@@ -8,7 +8,7 @@ import numpy as np
 from stockpaper.advice.delta_method import AtEstimate
 from stockpaper.advice.posterior import Posterior
 from stockpaper.analyses.saved import Shelf
-from stockpaper.assessment import convergence
+from stockpaper.assessment.convergence import FEWEST_EFFECTIVE_DRAWS, LARGEST_R_HAT
 from stockpaper.assessment.fit import Fit, fit
 from stockpaper.assessment.model import make_model
 from stockpaper.assessment.sampler import sample
@@ -81,15 +81,15 @@ class Fitted:
                 "Narrow the bounds on selectivity, or use the method mvln."
             )
         summary = (
-            f"R-hat is up to {table['r_hat'].max():.3f}, with {table['effective_draws'].min():,.0f} "
-            f"or more effective draws of {posterior.stocks.count:,}"
+            f"R-hat is up to {table['r_hat'].max():.3f}, with "
+            f"{table['effective_draws'].min():,.0f} or more effective draws of {posterior.stocks.count:,}"
         )
         if table["converged"].all():
             log.info(f"{self.stock.path}: {summary}.")
         else:
             log.warning(
                 f"{self.stock.path}: WARNING: the posterior has NOT converged. {summary}; advice "
-                f"needs under {convergence.LARGEST_R_HAT} and {convergence.FEWEST_EFFECTIVE_DRAWS:,}. "
+                f"needs under {LARGEST_R_HAT} and {FEWEST_EFFECTIVE_DRAWS:,}. "
                 "Raise 'sweeps' under 'sampling' in the stock file, and sample again."
             )
         return posterior

@@ -8,15 +8,14 @@ import hashlib
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import jax
 import numpy as np
-import pandas as pd
 from jax import Array, lax
 
+from stockpaper.analyses.hashing import content_hash
 from stockpaper.assessment.likelihood import Data, make_data, objective
 from stockpaper.assessment.model import Model, make_model
 from stockpaper.assessment.parameters import bounded
@@ -39,19 +38,7 @@ def fingerprint(stock: AssessedStock, kind: str) -> str:
     inputs = (stock.life_history, stock.recruitment, stock.selectivity, stock.fleets[["curve"]])
     data = (stock.catches, tuple(stock.indices.values()), stock.degrees_of_freedom, stock.lengths)
     settings = (stock.max_f, stock.sampling if kind == "posterior" else ())
-    return hashlib.sha256("|".join(_words((inputs, data, settings))).encode()).hexdigest()
-
-
-def _words(value: object) -> Iterator[str]:
-    if isinstance(value, pd.DataFrame):
-        value = value.reset_index().to_numpy(object)
-    if isinstance(value, tuple | list | np.ndarray):
-        for part in value:
-            yield from _words(part)
-        yield ";"
-    else:
-        # Ten digits: the last ones of a derived value can differ between machines.
-        yield f"{value:.10g}" if isinstance(value, float) else str(value)
+    return content_hash(inputs, data, settings)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 
 from stockpaper.assessment import parameters as vector
-from stockpaper.assessment.model import Model, Stock, Year, by_curve, history, make_stock
+from stockpaper.assessment.model import Model, Year, by_curve, history, make_stock
 from stockpaper.inputs.assessed_stock import AssessedStock
 from stockpaper.population.dynamics import survival
 
@@ -17,8 +17,9 @@ SOFT_BOUND = 0.001
 
 
 class Data(NamedTuple):
-    """Indices have axes index, year. Length samples have axes sample, sex, bin."""
+    """Indices have axes index, observed year. Length samples have axes sample, sex, bin."""
 
+    observed_years: Any  # positions in the history; other years need no expected values
     log_index: Any
     index_se: Any
     index_seen: Any  # 1 in years with an observation
@@ -28,8 +29,7 @@ class Data(NamedTuple):
     degrees_of_freedom: Any
     shares: Any
     sample_size: Any
-    sample_years: Any  # the distinct ones, as positions in the history
-    sample_year: Any  # a position in `sample_years`
+    sample_year: Any  # a position in `observed_years`
     sample_curve: Any
     sexed: Any
     binning: Any  # model length, data bin
@@ -38,23 +38,23 @@ class Data(NamedTuple):
 
 def make_data(stock: AssessedStock) -> Data:
     indices, (samples, counts, edges) = stock.indices.values(), stock.lengths
-    observed = np.array([index.observed.reindex(stock.years).T for index in indices])
+    years = np.unique(np.hstack([samples["year"], *(index.observed.index for index in indices)]))
+    observed = np.array([index.observed.reindex(years).T for index in indices])
     added = np.array([[index.added_se] for index in indices])
-    sample_years, sample_year = np.unique(samples["year"] - stock.years[0], return_inverse=True)
     sexed = samples["sexed"].to_numpy()[:, None, None]
     bins = np.searchsorted(edges, stock.life_history.length_edges + 1e-6) - 1
     return Data(
+        observed_years=years - stock.years[0],
         log_index=np.nan_to_num(np.log(observed[:, 0])),
         index_se=np.nan_to_num(observed[:, 1] + added, nan=1),
         index_seen=np.isfinite(observed[:, 0]).astype(float),
         index_weight=np.array([index.weight for index in indices]),
         index_curve=np.array([stock.curves.index(index.curve) for index in indices]),
-        index_in_biomass=np.array([[index.in_biomass] for index in indices]),
+        index_in_biomass=np.array([[[index.in_biomass]] for index in indices]),
         degrees_of_freedom=stock.degrees_of_freedom,
         shares=_shares(counts, sexed),
         sample_size=np.maximum(1, counts.sum(axis=(1, 2)) * samples["weight"].to_numpy()),
-        sample_years=sample_years,
-        sample_year=sample_year,
+        sample_year=np.searchsorted(years, samples["year"]),
         sample_curve=np.array(
             [stock.curves.index(c) for c in stock.fleets["curve"][samples["fleet"]]]
         ),
@@ -67,13 +67,11 @@ def make_data(stock: AssessedStock) -> Data:
 def terms(model: Model, data: Data, parameters: Array) -> dict[str, Array]:
     stock = make_stock(model, parameters)
     _, years = history(model, stock, parameters)
-    shares = expected_shares(
-        data, numbers_at_length(model, data, years), stock.selectivity_at_length
-    )
+    numbers, selectivity = numbers_at_length(model, data, years), stock.selectivity_at_length
     beta, (mean, sd) = bound_penalties(model.layout, parameters), model.layout.r0_prior
     return {
-        "indices": index_term(data, expected_log_index(data, stock, years)),
-        "lengths": length_terms(data, shares).sum(),
+        "indices": index_terms(data, expected_log_index(model, data, numbers, selectivity)).sum(),
+        "lengths": length_terms(data, expected_shares(data, numbers, selectivity)).sum(),
         "catch": catch_term(data, model.catches, years.catch),
         "recruitment": recruitment_term(model, vector.deviations(model.layout, parameters)),
         "priors": ((parameters[0] - mean) / sd) ** 2 / 2 + model.layout.beta_prior @ beta,
@@ -85,35 +83,31 @@ def objective(model: Model, data: Data, parameters: Array) -> Array:
     return sum(terms(model, data, parameters).values(), jnp.zeros(()))
 
 
-def expected_log_index(data: Data, stock: Stock, years: Year) -> Array:
-    """ln(q E), where E is the selected stock at mid-year and ln q the weighted mean residual."""
-    numbers = (years.numbers * survival(years.z, 0.5)).reshape(len(years.z), -1)
-    fishery, curve = stock.fishery, data.index_curve
-    selected = jnp.where(
-        data.index_in_biomass, fishery.catch_weight[curve], fishery.selectivity[curve]
-    )
-    log_stock = jnp.log(selected @ numbers.T)
+def numbers_at_length(model: Model, data: Data, years: Year) -> Array:
+    """The stock at mid-year, in each year with an observation: year, sex, length."""
+    numbers = years.numbers[data.observed_years] * survival(years.z[data.observed_years], 0.5)
+    return jnp.einsum("yga,gal->ygl", numbers, model.key)
+
+
+def expected_log_index(model: Model, data: Data, numbers: Array, selectivity: Array) -> Array:
+    """ln(q E), where E is the selected stock and ln q the weighted mean residual."""
+    selected = selectivity[data.index_curve] * jnp.where(data.index_in_biomass, model.weight, 1)
+    log_stock = jnp.log(jnp.einsum("igl,ygl->iy", selected, numbers))
     precision = data.index_seen / data.index_se**2
     log_q = (precision * (data.log_index - log_stock)).sum(1) / precision.sum(1)
     return log_q[:, None] + log_stock
 
 
-def index_term(data: Data, expected: Array) -> Array:
-    """Student's t on the log scale."""
+def index_terms(data: Data, expected: Array) -> Array:
+    """Student's t on the log scale, for each index."""
     nu, residual = data.degrees_of_freedom, (data.log_index - expected) / data.index_se
     each = (nu + 1) / 2 * jnp.log(1 + residual**2 / nu) + jnp.log(data.index_se)
-    return data.index_weight @ (data.index_seen * each).sum(1)
-
-
-def numbers_at_length(model: Model, data: Data, years: Year) -> Array:
-    """The stock at mid-year in each sample's year, by sex and length."""
-    numbers = years.numbers[data.sample_years] * survival(years.z[data.sample_years], 0.5)
-    return jnp.einsum("yga,gal->ygl", numbers, model.key)[data.sample_year]
+    return data.index_weight * (data.index_seen * each).sum(1)
 
 
 def expected_shares(data: Data, numbers: Array, selectivity: Array) -> Array:
     """The lengths of the selected stock, in each sample's bins."""
-    binned = (numbers * selectivity[data.sample_curve]) @ data.binning
+    binned = (numbers[data.sample_year] * selectivity[data.sample_curve]) @ data.binning
     return _shares(jnp.where(data.sexed, binned, binned.sum(1, keepdims=True)), data.sexed)
 
 

@@ -4,8 +4,8 @@ Lightly weighted length data leave cliffs and several modes in selectivity, on w
 samplers stall. So each move travels far on a cheap approximation to the posterior, and is then
 accepted or refused by the true objective, which keeps the chain exact:
 
-- A curve takes many differential-evolution steps (ter Braak and Vrugt 2008) on its own length
-  data and priors, with the stock held still, which spares the loop over years.
+- A curve takes many differential-evolution steps (ter Braak and Vrugt 2008) on its own
+  lengths, indices and priors, with the stock held still, which spares the loop over years.
 - Recruitment, with any curve that takes much of the catch, is nearly normal. It takes an
   autoregressive step that leaves a fitted normal distribution unchanged.
 """
@@ -19,12 +19,12 @@ from jax import Array, lax
 
 from stockpaper.assessment import likelihood
 from stockpaper.assessment.likelihood import Data, objective
-from stockpaper.assessment.model import Model
+from stockpaper.assessment.model import Model, history, make_stock
 from stockpaper.assessment.parameters import curve_parameters
 from stockpaper.population.selectivity import double_normal
 
 CHEAP_STEPS = 16
-NORMAL_MOVES = 6
+NORMAL_MOVES = 8
 
 
 class Tuning(NamedTuple):
@@ -32,7 +32,7 @@ class Tuning(NamedTuple):
 
     curves: Any  # curve, parameter: which belong to it
     archive: Any  # past points, whose differences are the curves' steps
-    numbers: Any  # the stock at length in each sample, held still
+    typical: Any  # a point whose curves stand in for all, where only their catch matters
     smooth: Any  # which parameters are nearly normal
     mean: Any
     root: Any  # of their covariance; the identity for other parameters
@@ -109,15 +109,24 @@ def _walk_curves(
     """Every curve's walk on the approximation, side by side: the end, and each curve's gain."""
     layout = model.layout
     owns_parameter = tuning.curves[:, : len(layout.lower)]
-    owns_sample = jnp.arange(len(tuning.curves))[:, None] == data.sample_curve
+    owns = jnp.arange(len(tuning.curves))[:, None] == jnp.append(
+        data.sample_curve, data.index_curve
+    )
+    # The stock must not depend on the curves that walk, or the way back would differ.
+    still = jnp.where(tuning.curves.any(0), tuning.typical, start)
+    years = history(model, make_stock(model, still), still)[1]
+    numbers = likelihood.numbers_at_length(model, data, years)
 
     def heights(point: Array) -> Array:
         selectivity = double_normal(*curve_parameters(layout, point), model.lengths)
-        shares = likelihood.expected_shares(data, tuning.numbers, selectivity)
-        lengths = jnp.where(owns_sample, likelihood.length_terms(data, shares), 0)
+        shares = likelihood.expected_shares(data, numbers, selectivity)
+        index = likelihood.expected_log_index(model, data, numbers, selectivity)
+        fits = jnp.append(
+            likelihood.length_terms(data, shares), likelihood.index_terms(data, index)
+        )
         priors = layout.beta_prior * likelihood.bound_penalties(layout, point)
         priors = jnp.where(owns_parameter, jnp.where(_outside(model, point), jnp.inf, priors), 0)
-        return lengths.sum(1) + priors.sum(1)
+        return jnp.where(owns, fits, 0).sum(1) + priors.sum(1)
 
     def step(state: tuple[Array, Array], given: tuple[Array, Array]) -> tuple[tuple, None]:
         (point, height), (jump, test) = state, given
@@ -128,7 +137,7 @@ def _walk_curves(
 
     first = heights(start)
     end, last = lax.scan(step, (start, first), (chance.jumps, chance.jump_tests))[0]
-    return end, first - last
+    return end, jnp.where(jnp.isfinite(first), first - last, jnp.inf)
 
 
 def _outside(model: Model, point: Array) -> Array:

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import jax
 import numpy as np
-from jax import Array
 
 from stockpaper.assessment.fit import Fit
-from stockpaper.assessment.likelihood import Data, make_data, numbers_at_length
-from stockpaper.assessment.model import Model, by_curve, history, make_model, make_stock
+from stockpaper.assessment.likelihood import make_data
+from stockpaper.assessment.model import by_curve, make_model
 from stockpaper.assessment.moves import Tuning, draw_chances, run_sweeps
 from stockpaper.assessment.parameters import RECRUITMENT, bounded, labels
 from stockpaper.errors import log
@@ -30,7 +29,8 @@ def sample(stock: AssessedStock, fit: Fit) -> Iterator[np.ndarray]:
         rng.standard_normal((ARCHIVE, len(fit.estimate))) @ np.linalg.cholesky(fit.covariance).T
     )
     first_guess = np.asarray(bounded(model.layout, fit.estimate + spread))
-    chains = np.tile(np.asarray(bounded(model.layout, fit.estimate)), (CHAINS, 1, 1))
+    estimate = np.asarray(bounded(model.layout, fit.estimate))
+    chains = np.tile(estimate, (CHAINS, 1, 1))
 
     def extend(chains: np.ndarray, tuning: Tuning, sweeps: int) -> np.ndarray:
         def one(chain: int) -> np.ndarray:
@@ -43,12 +43,12 @@ def sample(stock: AssessedStock, fit: Fit) -> Iterator[np.ndarray]:
         return np.array(on_every_core(one, range(CHAINS)))
 
     log.info(f"{stock.path}: warming up {CHAINS} chains.")
-    tuning = _tune(stock, model, data, first_guess, rng)
+    tuning = _tune(stock, estimate, first_guess, rng)
     while chains.shape[1] < stock.sampling.warm_up:
         chains = extend(chains, tuning, ROUND)
         past = chains[:, chains.shape[1] // 3 :].reshape(-1, chains.shape[2])
         # Until the chains have spread, the fit's covariance knows more than they do.
-        tuning = _tune(stock, model, data, np.vstack([past, first_guess[len(past) // 2 :]]), rng)
+        tuning = _tune(stock, estimate, np.vstack([past, first_guess[len(past) // 2 :]]), rng)
     chains, more = chains[:, -1:], stock.sampling.sweeps
     while True:
         log.info(f"{stock.path}: sampling {more:,} sweeps of each chain.")
@@ -58,7 +58,7 @@ def sample(stock: AssessedStock, fit: Fit) -> Iterator[np.ndarray]:
 
 
 def _tune(
-    stock: AssessedStock, model: Model, data: Data, past: np.ndarray, rng: np.random.Generator
+    stock: AssessedStock, typical: np.ndarray, past: np.ndarray, rng: np.random.Generator
 ) -> Tuning:
     blocks = np.array([block for block, _ in labels(stock)])
     curves = np.array(stock.curves)[:, None] == blocks
@@ -68,10 +68,4 @@ def _tune(
         np.where(np.outer(smooth, smooth), np.cov(past.T), np.eye(len(smooth)))
     )
     archive = past[rng.integers(len(past), size=ARCHIVE)]
-    numbers = np.nanmedian([_numbers(model, data, point) for point in archive[:25]], axis=0)
-    return Tuning(curves, archive, numbers, smooth, past.mean(0), root, np.linalg.inv(root))
-
-
-@jax.jit
-def _numbers(model: Model, data: Data, point: Array) -> Array:
-    return numbers_at_length(model, data, history(model, make_stock(model, point), point)[1])
+    return Tuning(curves, archive, typical, smooth, past.mean(0), root, np.linalg.inv(root))

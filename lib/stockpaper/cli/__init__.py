@@ -13,6 +13,8 @@ from stockpaper.errors import InputError, log
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # The matrices are small: more threads for them only burn time that other work could use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     options = _parser().parse_args(arguments)
     handler = logging.StreamHandler(sys.stderr)
     log.addHandler(handler)

@@ -41,8 +41,8 @@ class Recruitment(NamedTuple):
 class Sampling(NamedTuple):
     """The sweeps of each chain. Chains that have not converged are made longer."""
 
-    warm_up: int = 600
-    sweeps: int = 2500
+    warm_up: int = 500
+    sweeps: int = 3500
     seed: int = 1
 
 
@@ -253,7 +253,7 @@ def with_catch_file(
     given = read_catches(path, list(stock.fleets.index), CATCH_UNIT, largest, options)
     if (first := given.rows.index[0]) < stock.years[0]:
         raise InputError(
-            f"{given.place(first)}: the assessment starts in {stock.years[0]}. Remove earlier years."
+            f"{given.place(first)}: the assessment starts in {stock.years[0]}. Start from then."
         )
     given.refuse_gaps(stock.management_start - 1)
     totals = _allocate(given.totals, stock.fleets)

@@ -1,0 +1,59 @@
+"""A fitted stock's fleets: who they are, their recent shares, and their future catches."""
+
+import pandas as pd
+
+from stockpaper.analyses.assessment import Assessment, Tacs
+from stockpaper.analyses.diagnostics import Diagnostics
+from stockpaper.display import show
+from stockpaper.inputs.tacs import parse_tacs
+
+RECENT_YEARS = 10
+
+
+def recent_shares(run: Assessment, in_numbers: bool) -> pd.DataFrame:
+    catch = (Diagnostics(run).catch_in_numbers() if in_numbers else run.stock.catches).tail(
+        RECENT_YEARS
+    )
+    shares = catch.div(catch.sum(axis=1), axis=0).rename(str)
+    return pd.concat([shares, shares.mean().to_frame("mean").T]).rename_axis("Year")
+
+
+def future_catches(run: Assessment, tacs: Tacs) -> pd.DataFrame:
+    stock, start = run.stock, run.stock.management_start
+    limits = {f"{tac:g} t": stock.future_catches(tac, start).iloc[-1] for tac in parse_tacs(tacs)}
+    table = pd.concat([stock.interim.rename(str), pd.DataFrame(limits).T])
+    return table.assign(Total=table.sum(axis=1)).rename_axis("Year or limit")
+
+
+def tables(title: str, run: Assessment, tacs: Tacs) -> None:
+    stock = run.stock
+    series = {
+        code: (fleet["name"], "catch", fleet["curve"]) for code, fleet in stock.fleets.iterrows()
+    }
+    for code, index in stock.indices.items():
+        kind = f"index of {'biomass' if index.in_biomass else 'numbers'}"
+        series[code] = (
+            stock.index_names[code],
+            kind + ", not fitted" * (index.weight == 0),
+            index.curve,
+        )
+    names = pd.DataFrame(series, ["Name", "Data", "Selectivity of"]).T.rename_axis("Code")
+    show.table("fleets", names, caption="The fleets and indices.")
+    for name, words in (
+        ("numbers", f"in numbers, from the fit of {title}"),
+        ("weight", "in weight"),
+    ):
+        show.table(
+            f"shares-{name}",
+            recent_shares(run, name == "numbers"),
+            caption=f"Each fleet's share of the catch {words}.",
+            digits=[3] * RECENT_YEARS + [4],
+        )
+    show.table(
+        "catches",
+        future_catches(run, tacs),
+        caption="The catches that are projected (t): the interim years, and then every year under "
+        "each limit.",
+        digits=1,
+        note=f"Totals are shared as the stock file says; its shares sum to {stock.fleets['share'].sum():g}.",
+    )
