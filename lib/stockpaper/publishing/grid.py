@@ -39,10 +39,10 @@ class Grid:
         columns, cells = [], []
         for index, (group, heading) in enumerate(result["headings"]):
             texts, numeric = [row[index] for row in rows], result["numeric"][index]
-            unit = _UNIT.fullmatch(heading)
-            name, brackets = unit.groups() if unit else (heading, "")
             aligned = numeric or (index >= keys and _look_numeric(texts))
-            columns.append(Column(group, name, brackets, aligned))
+            columns.append(
+                Column("\n".join(_with_unit(group)).strip(), *_with_unit(heading), aligned)
+            )
             cells.append([Cell(text) for text in (_figures(texts) if numeric else texts)])
         grid = cls(columns, [list(row) for row in zip(*cells, strict=True)], keys, result["marked"])
         for attribute, entries in (("flag", result["flags"]), ("shade", result["shades"])):
@@ -65,6 +65,11 @@ class Grid:
         return Grid(
             [self.columns[position] for position in positions], rows, self.keys, self.marked
         )
+
+
+def _with_unit(heading: str) -> tuple[str, str]:
+    found = _UNIT.fullmatch(heading)
+    return (found[1], found[2]) if found else (heading, "")
 
 
 def _figures(texts: list[str]) -> list[str]:

@@ -93,6 +93,7 @@ def setup(app: Any) -> None:
     app.add_node(directives.result_explorer, html=(web.explorer, None))
     app.add_node(directives.folded_code, html=(web.open_code, web.close_code))
     app.add_css_file("paper.css")
+    app.add_js_file("paper.js")
     app.connect("env-get-updated", _letter_appendices, priority=900)
     app.connect("doctree-resolved", lambda _, tree, page: job.trees.update({page: tree}))
     app.connect("html-page-context", _finish_page)
@@ -174,7 +175,7 @@ def _add_files(job: _Job, html: Path) -> None:
     for key, result in job.shown.results.items():
         if result["kind"] == "figure":
             (html / "figures" / f"{file_name(key)}.svg").write_bytes(result["svg"].encode())
-    for name in ("paper.css", "explorer.js"):
+    for name in ("paper.css", "paper.js", "explorer.js"):
         shutil.copyfile(web.STATIC / name, html / "_static" / name)
     _add_mathjax(html / "_static" / "mathjax")
     for unused in [*html.glob("_static/**/*.map"), html / ".buildinfo"]:

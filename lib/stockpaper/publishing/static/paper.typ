@@ -14,7 +14,7 @@
   show raw: set text(size: 1.02em)
   show heading: set text(fill: accent, hyphenate: false)
   show heading: set par(justify: false)
-  show heading: set block(above: 1.5em, below: 0.8em)
+  show heading: set block(above: 0pt, below: 0.8em)
   show heading.where(level: 1): set text(size: 19pt)
   show heading.where(level: 2): set text(size: 13.5pt)
   show heading.where(level: 3): set text(size: 11.5pt)
@@ -43,7 +43,7 @@
 #let refer(anchors, name, body) = if name in anchors { link(label(name), body) } else { body }
 
 #let section(level, number, title, anchors) = {
-  block(sticky: true, height: 0pt, spacing: 0pt, anchors)
+  block(sticky: true, height: 0pt, above: 1.8em, below: 0pt, anchors)
   heading(level: level, if number == "" { title } else { number + h(0.6em) + title })
 }
 #let term(body) = block(sticky: true, below: 0.6em, strong(body))
