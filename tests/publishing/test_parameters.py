@@ -72,9 +72,10 @@ def test_an_override_applies_or_is_an_error(root, override, owner, said):
         given_to_north(root, override, chapter=owner)
 
 
-def test_the_command_line_wins_over_the_file_which_keeps_text_as_typed(root):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_the_command_line_wins_over_the_file_which_keeps_text_as_typed(root, encoding):
     text = "north:\n  label: 1.10\n  rule: 10:50:10\n  draws: 5\n  limits: [1, 2]\nsouth:\n"
-    (root / "book/parameters.yml").write_text(text, encoding="utf-8")
+    (root / "book/parameters.yml").write_text(text, encoding=encoding)
     assert given_to_north(root, ("draws", "7")) == {
         "label": "1.10",
         "rule": "10:50:10",
@@ -90,6 +91,7 @@ def test_the_command_line_wins_over_the_file_which_keeps_text_as_typed(root):
         ("north:\n  drawz: 5", "Did you mean 'draws'"),
         ("north: 5", "indent `name: value` lines"),
         ("north:\n  draws: [1", "line 2"),
+        ("north:\n  draws: 1\nnorth:\n  share: 1", "line 3: 'north' is given twice"),
         ("- north", "name: value"),
     ],
 )

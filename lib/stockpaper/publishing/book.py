@@ -1,5 +1,6 @@
 """What a book's folder holds: its settings, its pages in order, and its chapters."""
 
+import codecs
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -87,7 +88,8 @@ def page_names(entry: Any) -> Iterator[str]:
 
 def read_text(path: Path) -> str:
     try:
-        return path.read_text(encoding="utf-8-sig")
+        wide = path.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return path.read_text(encoding="utf-16" if wide else "utf-8-sig")
     except FileNotFoundError:
         raise InputError(f"{path} is missing.") from None
     except UnicodeDecodeError:

@@ -44,6 +44,16 @@ class Parameters:
         return _each_text(self.values(), _without_folders)
 
 
+class _AsWritten(yaml.BaseLoader):
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        names = [key.value for key, _ in node.value]
+        for index, (key, _) in enumerate(node.value):
+            if key.value in names[:index]:  # YAML would drop the first in silence.
+                problem = f"'{key.value}' is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+        return super().construct_mapping(node, deep)
+
+
 def resolve(
     book: Book, overrides: Iterable[tuple[str, Any]] = (), chapter: str | None = None
 ) -> dict[str, Parameters]:
@@ -90,7 +100,7 @@ def _from_file(path: Path, found: dict[str, Parameters]) -> Iterable[tuple[str, 
     if not path.exists():
         return
     # YAML would guess types, and make 1.10 into 1.1. Single values go by their defaults instead.
-    typed, as_written = read_yaml(path), read_yaml(path, yaml.BaseLoader)
+    typed, as_written = read_yaml(path), read_yaml(path, _AsWritten)
     for (owner, written), values in zip(as_written.items(), typed.values(), strict=False):
         _known_chapter(owner, found, "book/parameters.yml groups settings by chapter")
         if not isinstance(values or {}, dict):
