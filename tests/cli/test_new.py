@@ -22,7 +22,7 @@ def test_a_plain_paper_builds_says_it_is_simulated_and_follows_its_catches(comma
     assert (paper / "_build/pdf/paper.pdf").read_bytes().startswith(b"%PDF")
     assert "Simulated example stock" in (paper / "_build/html/book/index.html").read_text("utf-8")
     chapter = results.read(paper / results.FOLDER)["stock"]
-    assert cells(chapter.tables["scenario-1"], "Landings (t): Base")[0] == "410"
+    assert cells(chapter.tables["scenario-1"], "Landed (t): base")[0] == "410"
     assert "data/catch.csv" in chapter.inputs
     for path in (".gitignore", ".gitattributes", ".github/workflows/publish.yml", "Makefile"):
         assert (paper / path).is_file()
@@ -37,7 +37,7 @@ def test_a_paper_from_bam_gives_that_stocks_scenarios(command, tmp_path, shared)
     chapter = fresh_results(paper, {"replicates": 100, "catch_file": paper / "catch.csv"})["stock"]
     assert "F30 is 0.206" in chapter.values["summary"].text  # The assessment reports 0.2057.
     assert "Default rebuilding.year" in chapter.values["notes"].text
-    assert cells(chapter.tables["scenario-1"], "Landings (1000 lb): Base")[0] == "500"
+    assert cells(chapter.tables["scenario-1"], "Landed (1000 lb): base")[0] == "500"
     assert "snapper" in yaml.safe_load((paper / "_config.yml").read_bytes())["title"].lower()
 
 
