@@ -2,6 +2,22 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Chapters
+    numbered: 2
+    chapters:
+      - file: book/snapper
+      - file: book/mako
+      - file: book/catch-rates
+      - file: book/sizes
   - caption: Reference
     chapters:
+      - file: book/glossary
       - file: book/references
+  - caption: Appendices
+    numbered: 2
+    chapters:
+      - file: book/snapper-scenarios
+      - file: book/mako-matrices
+      - file: book/mako-model
+      - file: book/catch-rates-detail
+      - file: book/reproduction

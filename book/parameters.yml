@@ -1,4 +1,16 @@
 # Settings by chapter, over the defaults in its parameters cell. Paths start at the top folder.
-#
-# mako:
-#   catch_file: data/mako/my-catches.csv
+snapper:
+  catch_file: ""
+  replicates: 20000
+  seed: 1
+
+mako:
+  catch_file: ""
+  index_file: ""
+  tacs: "0:1100:100"
+  final_year: 2070
+  probability: 0.5
+
+catch-rates:
+  logbook_file: ""
+  observer_file: ""

@@ -12,6 +12,8 @@ from stockpaper.cli import main
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ROOT = Path(__file__).resolve().parents[1]
+# Tests share compiled code with the build, and write nothing to the home folder.
+os.environ.setdefault("STOCKPAPER_CACHE", str(ROOT / "_build" / "cache"))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

@@ -30,7 +30,10 @@ def show_setting(runs: Runs, index_name: str, index_file: str, level: float, yea
     if index_file:
         source = f"Index {index_name} is replaced by {Path(index_file).name}."
         if "catch-rates" in Path(index_file).parts:
-            source += " That is the catch-rate chapter's index: unless that chapter was given a real logbook, it is simulated, and so is all that follows from it."
+            source += (
+                " That is the catch-rate chapter's index: unless that chapter was "
+                "given a real logbook, it is simulated, and so is all that follows from it."
+            )
         cautions.append(show.strong(source))
     elif not runs[BASE].fitted.as_filed:
         cautions.append(
@@ -66,8 +69,10 @@ def show_status(runs: Runs) -> None:
     )
     show.values(
         msy=span(status["msy"], "{:,.0f}") + " t",
-        status=f"In {last} {fishing}: fishing mortality was {span(f, '{:.1f}')} times the level that "
-        f"gives the maximum sustainable yield, and pup production {span(ssb, '{:.2f}')} times its own.",
+        status=f"In {last} {fishing}: fishing mortality was {span(f, '{:.1f}')} times "
+        "the level that "
+        f"gives the maximum sustainable yield, and pup production {span(ssb, '{:.2f}')} "
+        "times its own.",
     )
 
 
@@ -90,7 +95,10 @@ def show_outlook(runs: Runs, tacs: str) -> None:
     lowest = pd.Series(
         {title: path.loc[stock.management_start :].idxmin() for title, path in closed.items()}
     )
-    words = f"With no catch from {stock.management_start}, median spawning output is lowest in {span(lowest, '{}')}"
+    words = (
+        f"With no catch from {stock.management_start}, median spawning output is lowest "
+        f"in {span(lowest, '{}')}"
+    )
     words += (
         ", which reaches the end of the projection." if lowest.max() == stock.final_year else "."
     )
@@ -98,7 +106,8 @@ def show_outlook(runs: Runs, tacs: str) -> None:
     if short.any():
         least = short[short > 0].index.get_level_values("tac").min()
         words += (
-            f" Under limits of {least:,g} t or more the stock cannot always supply the catch: in up to "
+            f" Under limits of {least:,g} t or more the stock cannot always supply the "
+            "catch: in up to "
             f"{short.max():.2%} of draws in a year. Those years count as overfishing."
         )
     else:
@@ -165,7 +174,10 @@ def limits_in_words(limits: pd.Series) -> str:
     others = " and ".join(
         "none" if pd.isna(limit) else f"{limit:,.0f} t" for limit in limits[["Run 1", "Run 2"]]
     )
-    return f"{one(BASE)} is low enough in the assessment's base run; its two preliminary runs give {others}"
+    return (
+        f"{one(BASE)} is low enough in the assessment's base run; its two preliminary runs "
+        f"give {others}"
+    )
 
 
 def show_correction(
@@ -180,7 +192,8 @@ def show_correction(
         else f"the largest limit that is low enough is {limits[CORRECTED]:,.0f} t"
     )
     show.values(
-        correction=f"With the corrected formula {verdict}. If all catches stop, the base run's chance "
+        correction=f"With the corrected formula {verdict}. If all catches stop, the base "
+        "run's chance "
         f"in {year} is {after:.0f}%, against {before:.0f}% with the published formula."
     )
 

@@ -11,7 +11,7 @@ from stockpaper.display import fleet_catches
 from stockpaper.display.kobe_matrices import NAMES, percentages
 
 PUBLISHED = "data/published/mako"
-PAPER_INPUTS = "MAKOHASH"  # the start of `_inputs` for the paper's own
+PAPER_INPUTS = "9f263682c582100f"  # the start of `_inputs` for the paper's own
 PAPER_TACS, PAPER_YEAR = "0:1100:100", 2070
 METHODS = {
     "mcmc_long": "mcmc",
@@ -72,7 +72,8 @@ def show_calibration(runs: Runs, calibrated: Assessment) -> None:
         sampled = _gaps(runs["Run 1"], printed[printed["table"] == "3"]).abs().max()
         words = (
             f"Run 1's posterior is within {sampled:.0f} points of the published Table 3, but its "
-            f"lognormal matrix is up to {worst[0]:.0f} points from Table C1. With that one parameter "
+            f"lognormal matrix is up to {worst[0]:.0f} points from Table C1. With that "
+            "one parameter "
             f"fixed, the gap is {worst[1]:.0f}. The published MSY is 1,095 t, with an SD of 43.1 t."
         )
     show.values(calibration=words)
@@ -123,7 +124,8 @@ def _matrix_row(runs: Runs, table: str, cells: pd.DataFrame) -> Row:
     if method in ("mcmc", "half") and agree < len(gaps):
         lean = "higher" if gaps.mean() > 0 else "lower"
         reason = (
-            f"Ours are {abs(gaps.mean()):.1f} points {lean} on average. Both have Monte Carlo error, "
+            f"Ours are {abs(gaps.mean()):.1f} points {lean} on average. Both have Monte "
+            "Carlo error, "
             "and the paper's random walk may not have reached all of selectivity's modes."
         )
     elif agree < len(gaps):

@@ -12,7 +12,7 @@ from stockpaper.display.scenario_detail import label
 from stockpaper.inputs.ensemble import StandIn
 
 PUBLISHED = "data/published/snapper"
-REPORT_INPUTS = "SNAPPERHASH"  # the start of `_inputs` for the report's own
+REPORT_INPUTS = "47a1a8e9af1b8e1e"  # the start of `_inputs` for the report's own
 
 
 def show_setting(result: Rebuilding) -> None:
@@ -53,13 +53,13 @@ def show_setting(result: Rebuilding) -> None:
 
 def _show_ensemble(result: Rebuilding) -> None:
     if isinstance(result.stock.ensemble, StandIn):
-        words = (
-            f"{show.strong('The medians and probabilities here rest on a calibrated stand-in.')} The "
-            "assessment's ensemble of fits is not public. In its place, each replicate perturbs the "
-            "base run's natural mortality, recruitment, numbers, egg output and selectivity. The "
-            "spreads were tuned to the report's scenario 1 and to the assessment's table of "
-            "benchmarks, so agreement with scenario 1 is by construction, and only the other "
-            "scenarios test it. Nothing checks its percentile bands. The base run needs no stand-in."
+        words = show.strong("The medians and probabilities here rest on a calibrated stand-in.") + (
+            " The assessment's ensemble of fits is not public. In its place, each replicate "
+            "perturbs the base run's natural mortality, recruitment, numbers, egg output and "
+            "selectivity. The spreads were tuned to the report's scenario 1 and to the "
+            "assessment's table of benchmarks, so agreement with scenario 1 is by construction, "
+            "and only the other scenarios test it. Nothing checks its percentile bands. The base "
+            "run needs no stand-in."
         )
     else:
         words = label(result)
@@ -197,7 +197,10 @@ def _recovery(result: Rebuilding) -> str:
         return "No scenario here assumes recent recruitment."
     above = [each.years["spawning_base"] >= each.base_target.spawning for each in recent]
     if not all(years.any() for years in above):
-        return "Even with recent recruitment, the base run does not reach its target in every scenario."
+        return (
+            "Even with recent recruitment, the base run does not reach its target in "
+            "every scenario."
+        )
     last = max(years.idxmax() for years in above)
     return f"With recent recruitment, the base run reaches its target by {last} in every scenario."
 
@@ -246,7 +249,8 @@ def show_comparison(result: Rebuilding) -> None:
             ours_found, theirs = result.outcomes[name], implied.outcomes[twin]
             reason += (
                 f"The stand-in's search gives k = {ours_found.k:.3f} and {show.math('M_L')} = "
-                f"{ours_found.m_l:.3f}. At the {theirs.k:g} and {theirs.m_l:g} that the table implies, "
+                f"{ours_found.m_l:.3f}. At the {theirs.k:g} and {theirs.m_l:g} that the "
+                "table implies, "
                 f"{base.sum(axis=None)} of {base.size} base-run cells agree."
             )
         rows.append(Row(title, here, agree.size, agree.sum(axis=None), worst, reason))

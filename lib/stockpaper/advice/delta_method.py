@@ -5,6 +5,8 @@ taken along independent directions: the columns of the covariance's root, and ea
 recruitment deviation. A variance is then a sum of squared slopes.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -40,7 +42,7 @@ class AtEstimate:
         return table
 
 
-def value_and_sd(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def value_and_sd(rows: np.ndarray) -> tuple[Any, Any]:
     return rows[0], np.linalg.norm(_slopes(rows), axis=0)
 
 

@@ -170,8 +170,8 @@ project_at_age = jax.jit(project_one, static_argnames="timing")
 @partial(jax.jit, static_argnames="timing")
 def project(members: Member, managed_f: Array, luck: Array, plan: Plan, timing: Timing) -> Year:
     """Totals by replicate and year."""
-    each = members, managed_f, luck
-    return lax.map(lambda one: project_one(*one, plan, timing)[0], each)
+    each = partial(project_one, plan=plan, timing=timing)
+    return lax.map(lambda one: each(*one)[0], (members, managed_f, luck))
 
 
 @partial(jax.jit, static_argnames="timing")

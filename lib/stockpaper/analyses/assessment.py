@@ -132,8 +132,11 @@ class Assessment:
         }
         return pd.concat(bounds, names=["quantity"]).reset_index()
 
+    def limits(self, tacs: Tacs) -> list[float]:
+        return self.stock.tacs if tacs is None else parse_tacs(tacs)
+
     def by_limit(self, tacs: Tacs, sampled: bool) -> pd.DataFrame:
-        limits = self.stock.tacs if tacs is None else parse_tacs(tacs)
+        limits = self.limits(tacs)
         new = [tac for tac in limits if (tac, sampled) not in self._projections]
         wide = pd.concat({tac: self.at_limit(tac, sampled) for tac in limits}, names=["tac"])
         for tac in new:

@@ -26,7 +26,9 @@ class Fitted:
     @cached_property
     def fit(self) -> Fit:
         saved = self._fits.load()
-        return self._new_fit() if saved is None else Fit(*(saved[name][()] for name in Fit._fields))
+        return (
+            self._new_fit() if saved is None else Fit._make(saved[name][()] for name in Fit._fields)
+        )
 
     @cached_property
     def at_estimate(self) -> AtEstimate:
@@ -82,7 +84,8 @@ class Fitted:
             )
         summary = (
             f"R-hat is up to {table['r_hat'].max():.3f}, with "
-            f"{table['effective_draws'].min():,.0f} or more effective draws of {posterior.stocks.count:,}"
+            f"{table['effective_draws'].min():,.0f} or more effective draws of "
+            f"{posterior.stocks.count:,}"
         )
         if table["converged"].all():
             log.info(f"{self.stock.path}: {summary}.")

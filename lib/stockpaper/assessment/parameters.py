@@ -76,7 +76,7 @@ def deviations(layout: Layout, parameters: Array) -> Array:
     return layout.deviation_basis @ parameters[len(layout.lower) :]
 
 
-def bounded(layout: Layout, unbounded: Array) -> Array:
+def bounded(layout: Layout, unbounded: Array | np.ndarray) -> Array:
     """From the real line, on which the fit works, to the parameters' own scale."""
     count = len(layout.lower)
     inside = layout.lower + (layout.upper - layout.lower) * sigmoid(unbounded[..., :count])

@@ -39,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="stockpaper",
         description="A fisheries working paper that rebuilds itself.",
-        epilog="example: stockpaper build -p snapper.catch_file landings.csv",
+        epilog="example: stockpaper build -p CHAPTER.catch_file catches.csv",
     )
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for found in pkgutil.iter_modules(commands.__path__):

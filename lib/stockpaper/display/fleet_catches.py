@@ -5,7 +5,6 @@ import pandas as pd
 from stockpaper.analyses.assessment import Assessment, Tacs
 from stockpaper.analyses.diagnostics import Diagnostics
 from stockpaper.display import show
-from stockpaper.inputs.tacs import parse_tacs
 
 RECENT_YEARS = 10
 
@@ -20,7 +19,7 @@ def recent_shares(run: Assessment, in_numbers: bool) -> pd.DataFrame:
 
 def future_catches(run: Assessment, tacs: Tacs) -> pd.DataFrame:
     stock, start = run.stock, run.stock.management_start
-    limits = {f"{tac:g} t": stock.future_catches(tac, start).iloc[-1] for tac in parse_tacs(tacs)}
+    limits = {f"{tac:g} t": stock.future_catches(tac, start).iloc[-1] for tac in run.limits(tacs)}
     table = pd.concat([stock.interim.rename(str), pd.DataFrame(limits).T])
     return table.assign(Total=table.sum(axis=1)).rename_axis("Year or limit")
 
@@ -55,5 +54,6 @@ def tables(title: str, run: Assessment, tacs: Tacs) -> None:
         caption="The catches that are projected (t): the interim years, and then every year under "
         "each limit.",
         digits=1,
-        note=f"Totals are shared as the stock file says; its shares sum to {stock.fleets['share'].sum():g}.",
+        note="Totals are shared as the stock file says; its shares sum to "
+        f"{stock.fleets['share'].sum():g}.",
     )

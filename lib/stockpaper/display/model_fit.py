@@ -184,6 +184,7 @@ def length_fits(title: str, run: Assessment) -> None:
         data=table,
         keys=["fleet", "sex", "length"],
         digits=3,
-        caption=f"{title}: the fit to the length compositions, pooled over years. The last bin is open.",
+        caption=f"{title}: the fit to the length compositions, pooled over years. The last "
+        "bin is open.",
         alt="A panel for each fleet and sex, with bars of observed lengths and the model's line.",
     )

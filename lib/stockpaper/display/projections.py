@@ -1,11 +1,11 @@
 """Figures of a fitted stock's status, and of its future under constant catch limits."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
 
 from stockpaper.analyses.assessment import Assessment, Tacs
 from stockpaper.display import show, style
@@ -119,7 +119,7 @@ def phase_plot(name: str, runs: Runs) -> None:
         panel.set(title=style.literal(title), xlabel=RATIOS["ssb_ratio"])
     right, top = (max(2, limits[1]) for limits in (panel.get_xlim(), panel.get_ylim()))
     for panel in grid.flat:
-        kobe_quadrants(panel, right, top)
+        style.kobe_quadrants(panel, right, top)
     grid[0, 0].set_ylabel(RATIOS["f_ratio"])
     style.legend(figure)
     show.figure(
@@ -127,22 +127,12 @@ def phase_plot(name: str, runs: Runs) -> None:
         figure,
         data=pd.concat(tracks, names=["run"]),
         digits=2,
-        caption="Kobe phase plots, with posterior draws for the last assessed year. The lower right "
+        caption="Kobe phase plots, with posterior draws for the last assessed year. "
+        "The lower right "
         "quadrant is the green one.",
         alt="For each run, the stock's track by year, with relative spawning output across and "
         "relative fishing mortality up, and a cloud of draws about its end.",
     )
-
-
-def kobe_quadrants(panel: Axes, right: float, top: float) -> None:
-    corners = {"green": (1, 0), "yellow": (0, 0), "orange": (1, 1), "red": (0, 1)}
-    for colour, (x, y) in corners.items():
-        size = (right if x else 1, top if y else 1)
-        panel.add_patch(Rectangle((x, y), *size, color=style.KOBE[colour], zorder=0))
-    panel.axhline(1, **style.REFERENCE)
-    panel.axvline(1, **style.REFERENCE)
-    panel.set(xlim=(0, right), ylim=(0, top))
-    panel.grid(False)
 
 
 def green_by_limit(name: str, runs: Runs, tacs: Tacs, level: float, year: int) -> None:
@@ -178,9 +168,9 @@ def _history(panel: Axes, run: Assessment, ratio: str, band: bool) -> None:
     panel.axhline(1, **style.REFERENCE)
 
 
-def _band(panel: Axes, years: pd.DataFrame, ratio: str, **look: object) -> None:
+def _band(panel: Axes, years: pd.DataFrame, ratio: str, **look: Any) -> None:
     lower, upper = years[f"{ratio}_lower"], years[f"{ratio}_upper"]
-    line = panel.plot(years[f"{ratio}_median"], **look)[0]  # type: ignore[arg-type]
+    line = panel.plot(years[f"{ratio}_median"], **look)[0]
     panel.fill_between(years.index, lower, upper, color=line.get_color(), **style.BAND)
 
 

@@ -5,7 +5,6 @@ from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
-from matplotlib.patches import Rectangle
 
 from stockpaper.analyses.ss3_kobe import ss3_kobe
 from stockpaper.display import show, style
@@ -75,14 +74,7 @@ def kobe_plot(status: pd.DataFrame) -> None:
     fits = _fits(status).dropna(subset=list(RATIOS))
     figure, axes = style.figure(height=4.6)
     right, top = _top(fits["ssb_ratio"], 1.1), _top(fits["f_ratio"], 1.1)
-    quadrants = {
-        "green": (1, 0, right, 1),
-        "yellow": (0, 0, 1, 1),
-        "orange": (1, 1, right, top),
-        "red": (0, 1, 1, top),
-    }
-    for colour, (x, y, width, height) in quadrants.items():
-        axes.add_patch(Rectangle((x, y), width, height, color=style.KOBE[colour], zorder=0))
+    style.kobe_quadrants(axes, right, top)
     for index, (name, run) in enumerate(fits.groupby("run", sort=False)):
         look = style.line(index, marker=True) | {"markersize": 2.5, "linewidth": 1}
         axes.plot(run["ssb_ratio"], run["f_ratio"], label=style.literal(name), **look)
@@ -91,11 +83,8 @@ def kobe_plot(status: pd.DataFrame) -> None:
             axes.plot(*point, marker, color=look["color"], markeredgecolor="black", markersize=7)
             if index == 0:
                 axes.annotate(str(end["year"]), point, xytext=(6, 6), textcoords="offset points")
-    axes.axhline(1, **style.REFERENCE)
-    axes.axvline(1, **style.REFERENCE)
     across, up = (f"${latex}$" for latex in RATIOS.values())
-    axes.set(xlim=(0, right), ylim=(0, top), xlabel=across, ylabel=up)
-    axes.grid(False)
+    axes.set(xlabel=across, ylabel=up)
     if fits["run"].nunique() > 1:
         style.legend(figure)
     show.figure(

@@ -12,8 +12,10 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 WIDTH = 6.5  # inches: about the PDF's text width
 
@@ -106,6 +108,18 @@ def legend(figure: Figure, columns: int = 4, **options: Any) -> None:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, **options)
+
+
+def kobe_quadrants(panel: Axes, right: float, top: float) -> None:
+    """The ground of a Kobe plot, with spawning output across and F up."""
+    corners = {"green": (1, 0), "yellow": (0, 0), "orange": (1, 1), "red": (0, 1)}
+    for colour, (x, y) in corners.items():
+        size = (right if x else 1, top if y else 1)
+        panel.add_patch(Rectangle((x, y), *size, color=KOBE[colour], zorder=0))
+    panel.axhline(1, **REFERENCE)
+    panel.axvline(1, **REFERENCE)
+    panel.set(xlim=(0, right), ylim=(0, top))
+    panel.grid(False)
 
 
 def literal(text: object) -> str:

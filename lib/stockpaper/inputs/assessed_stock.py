@@ -18,6 +18,7 @@ from stockpaper.inputs.observations import (
     read_indices,
     read_lengths,
 )
+from stockpaper.inputs.recruitment import Recruitment, read_recruitment
 from stockpaper.inputs.selectivity import read_selectivity
 from stockpaper.inputs.settings import Setting, read_settings
 from stockpaper.inputs.tables import TableOptions
@@ -25,17 +26,6 @@ from stockpaper.inputs.tacs import parse_tacs
 
 CATCH_UNIT = "t"  # thousands of fish times kilograms
 MOST_YEARS = 300  # of history, and of projection
-
-
-class Recruitment(NamedTuple):
-    curve: str  # beverton-holt or low-fecundity
-    shape: tuple[float, ...]  # steepness; or z_fraction and beta
-    log_r0: tuple[float, ...]  # lower, upper, prior mean, prior SD
-    sigma: float
-    first_deviation: int
-    sum_to_zero: tuple[int, ...]  # the first and last year of deviations that do
-    ramp_years: tuple[float, ...]
-    ramp_maximum: float
 
 
 class Sampling(NamedTuple):
@@ -142,7 +132,7 @@ def _read(path: Path) -> AssessedStock:
         caveat=file.get("caveat", "").text(),
         spawning_unit=file["spawning_unit"].text(),
         life_history=life_history,
-        recruitment=_recruitment(file["recruitment"], years),
+        recruitment=read_recruitment(file["recruitment"], years),
         published_equilibrium=equilibrium.word(["corrected", "published"]) == "published",
         selectivity=selectivity,
         fleets=fleets,
@@ -168,7 +158,10 @@ def _fleets(section: Setting, curves: list[str]) -> pd.DataFrame:
         }
         for code, fleet in section.items().items()
     }
-    if abs((total := sum(row["share"] for row in rows.values())) - 1) > 0.002:
+    if (
+        abs((total := sum(fleet["share"].number() for fleet in section.items().values())) - 1)
+        > 0.002
+    ):
         section.refuse(f"have shares that sum to {total:.4g}. Make them sum to 1.")
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("fleet")
 
@@ -180,38 +173,6 @@ def _history(file: Setting, fleets: pd.DataFrame) -> pd.DataFrame:
     if not 5 <= len(history) <= MOST_YEARS:
         file.refuse(f"has {len(history)} years of catch. Give from 5 to {MOST_YEARS}.")
     return history
-
-
-def _recruitment(section: Setting, years: np.ndarray) -> Recruitment:
-    shapes = {"beverton-holt": ["steepness"], "low-fecundity": ["z_fraction", "beta"]}
-    common = ["curve", "log_r0", "sigma", "deviations", "bias_ramp"]
-    section.only(*common, "equilibrium", "steepness", "z_fraction", "beta")
-    curve = section["curve"].word(shapes)
-    for name in section.items():
-        unused = name not in common + shapes[curve] + ["equilibrium"] * (curve == "low-fecundity")
-        if unused and name in section:
-            section[name].refuse(f"does not apply to the {curve} curve. Remove it, or set null.")
-    limits = {"steepness": (0.201, 1), "z_fraction": (0.001, 1), "beta": (0.01, 20)}
-    log_r0 = section["log_r0"].only("lower", "upper", "prior_mean", "prior_sd")
-    lower = log_r0["lower"].number()
-    upper = log_r0["upper"].number(lower + 0.1, 40)
-    deviations = section["deviations"].only("first_year", "sum_to_zero")
-    first = deviations["first_year"].integer(years[0], years[-2])
-    start, end = deviations["sum_to_zero"].elements(2)
-    ramp = section["bias_ramp"].only("years", "maximum")
-    ramp_years = tuple(year.number() for year in ramp["years"].elements(4))
-    if list(ramp_years) != sorted(ramp_years):
-        ramp["years"].refuse("must be in order.")
-    return Recruitment(
-        curve=curve,
-        shape=tuple(section[name].number(*limits[name]) for name in shapes[curve]),
-        log_r0=(lower, upper, log_r0["prior_mean"].number(), log_r0["prior_sd"].positive()),
-        sigma=section["sigma"].positive(3),
-        first_deviation=first,
-        sum_to_zero=(start.integer(first), end.integer(start.integer() + 1, years[-1])),
-        ramp_years=ramp_years,
-        ramp_maximum=ramp["maximum"].number(0, 1),
-    )
 
 
 def _interim(section: Setting, last_year: int) -> pd.Series:

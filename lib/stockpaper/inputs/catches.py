@@ -40,7 +40,8 @@ class Catches:
         for expected, year in enumerate(new, last_known + 1):
             if year != expected:
                 raise InputError(
-                    f"{self.place(year)}: there is a gap in the years, with no catch for {expected} "
+                    f"{self.place(year)}: there is a gap in the years, with no catch "
+                    f"for {expected} "
                     f"before {year}. Add that year, with 0 if nothing was caught."
                 )
 

@@ -130,8 +130,9 @@ def _parse(path: Path) -> Setting:
             depth += isinstance(event, yaml.CollectionStartEvent)
             depth -= isinstance(event, yaml.CollectionEndEvent)
             if depth > DEEPEST_NESTING or isinstance(event, yaml.AliasEvent):
+                line = event.start_mark.line + 1 if event.start_mark else 1
                 raise InputError(
-                    f"{path}, line {event.start_mark.line + 1}: a stock file has no aliases "
+                    f"{path}, line {line}: a stock file has no aliases "
                     f"(*name) and at most {DEEPEST_NESTING} levels. Write the values out."
                 )
         node = yaml.compose(text, yaml.SafeLoader)

@@ -17,6 +17,6 @@ from stockpaper.files import cache_folder  # noqa: E402
 
 jax.config.update("jax_enable_x64", True)
 # Compiling takes longer than most of the work, so it is done once on each machine.
-if jax.config.jax_compilation_cache_dir is None:
+if jax.config.values["jax_compilation_cache_dir"] is None:
     jax.config.update("jax_compilation_cache_dir", str(cache_folder() / "compiled"))
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.3)

@@ -63,6 +63,7 @@ def _improve(fishery: Fishery, numbers: Array, catch: Array, f: Array) -> Array:
     fished = 1 - fishery.natural_mortality / z
     depletion = _by_fleet(fishery, fished * (mean - numbers * survival(z))) / available
     needed = jnp.minimum(catch / available, fishery.max_f)
+    depletion = jnp.where(needed < fishery.max_f, depletion, 0)  # a capped F cannot respond
     rise = (needed - f).sum() / ((needed * (1 - depletion)).sum() + TINY)
     return jnp.clip(needed * (1 + depletion * rise), needed / 2, fishery.max_f)
 

@@ -9,7 +9,6 @@ example:
 """
 
 import argparse
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -40,8 +39,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    # On matrices this small, NumPy's and SciPy's threads only wait for each other.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from stockpaper.analyses.catch_rates import standardise_cpue
 
     result = standardise_cpue(
