@@ -135,6 +135,36 @@ def test_a_phone_can_open_the_contents(page, documents):
     page.wait_for_url(second)
 
 
+def test_the_explorer_shows_the_same_numbers_as_the_kobe_matrices(page, documents):
+    methods = {"mcmc": "MCMC", "mvln": "multivariate lognormal"}
+    statistics = {"f": "f_below_fmsy", "ssb": "ssb_above_ssbmsy", "green": "green"}
+    name = re.compile(r"mako-run(\d)-(mcmc|normal|lognormal|mvln)-(f|ssb|green)$")
+    tables = [table for html in documents.values() for table in html.find_all(id=name)]
+    assert len(tables) == 24
+    visit(page, next(url for url, html in documents.items() if html.select(".explorer")))
+    for table in tables:
+        run, method, statistic = name.match(table["id"]).groups()
+        years = [cell.text for cell in table.select("thead th")[1:]]
+        printed = {
+            (row.th.text.replace(",", ""), year): f"{cell.contents[0]}%"
+            for row in table.select("tbody tr")
+            for year, cell in zip(years, row.select("td"), strict=True)
+        }
+        page.select_option("select[name=run]", f"Run {run}")
+        page.select_option("select[name=method]", methods.get(method, method))
+        shown = page.evaluate(
+            """([cells, statistic]) => cells.map(([tac, year]) => {
+                const box = document.querySelector(".explorer");
+                box.querySelector("[name=tac]").value = tac;
+                box.querySelector("[name=year]").value = year;
+                box.dispatchEvent(new Event("change"));
+                return box.querySelector(`[data-statistic=${statistic}]`).textContent;
+            })""",
+            [list(map(list, printed)), statistics[statistic]],
+        )
+        assert shown == list(printed.values()), table["id"]
+
+
 def test_every_table_has_a_download_and_a_sheet(built, documents):
     tables = [node for html in documents.values() for node in html.select(".result:has(table)")]
     workbook = openpyxl.load_workbook(built.html / "downloads/tables.xlsx", read_only=True)

@@ -57,6 +57,12 @@ class _Citations(AuthorYearReferenceStyle):
 class _References(Style):
     default_name_style = "lastfirst"
 
+    def __init__(self) -> None:
+        super().__init__()
+        key = self.sorting_style.sorting_key
+        # An institution's name is in braces, which would sort it after Z.
+        self.sort = lambda entries: sorted(entries, key=lambda e: str(key(e)).replace("{", ""))
+
 
 pybtex.plugin.register_plugin("pybtex.style.formatting", "surname_first", _References)
 register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", _Citations)
@@ -110,7 +116,9 @@ def _finish_page(app: Any, page: str, template: str, context: dict[str, Any], tr
     job = _job.get()
     if tree is not None:
         line = web.edition_line(page, job.edition.label, job.edition.date, job.pdf)
-        context["body"] = line + context["body"]
+        # Docutils gives references a role that ARIA has withdrawn.
+        body = context["body"].replace('role="doc-biblioentry">', 'role="listitem">')
+        context["body"] = line + body
         if any(tree.findall(directives.result_explorer)):
             app.add_js_file("explorer.js", loading_method="defer")
 

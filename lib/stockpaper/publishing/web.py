@@ -8,6 +8,7 @@ from typing import Any
 
 from docutils import nodes
 
+from stockpaper.display.markup import pieces
 from stockpaper.publishing.book import LIBRARY
 from stockpaper.publishing.downloads import WORKBOOK, file_name
 from stockpaper.publishing.grid import Cell, Grid
@@ -121,7 +122,9 @@ def _body(grid: Grid, typeset: Typeset) -> Iterator[str]:
 
 def _cell(cell: Cell, is_key: bool, numeric: bool, typeset: Typeset) -> str:
     looks = [f"shade-{cell.shade}"] if cell.shade else []
-    looks += [] if numeric else ["words", "long"] if len(cell.text) > 32 else ["words"]
+    if not numeric:
+        length = sum(len(body) for kind, body in pieces(cell.text) if kind in ("text", "strong"))
+        looks += ["words", *["wraps"] * (length > 18), *["long"] * (length > 36)]
     look = f' class="{" ".join(looks)}"' if looks else ""
     text = typeset(cell.text) + (f"<sup>{typeset(cell.flag)}</sup>" if cell.flag else "")
     return f'<th scope="row"{look}>{text}</th>' if is_key and text else f"<td{look}>{text}</td>"
