@@ -59,9 +59,11 @@ class _References(Style):
 
     def __init__(self) -> None:
         super().__init__()
-        key = self.sorting_style.sorting_key
-        # An institution's name is in braces, which would sort it after Z.
-        self.sort = lambda entries: sorted(entries, key=lambda e: str(key(e)).replace("{", ""))
+        self.sort = lambda entries: sorted(entries, key=self._rank)
+
+    def _rank(self, entry: Any) -> list[str]:
+        """An institution's name is in braces, which would sort it after Z."""
+        return [re.sub("[{}]", "", part) for part in self.sorting_style.sorting_key(entry)]
 
 
 pybtex.plugin.register_plugin("pybtex.style.formatting", "surname_first", _References)
