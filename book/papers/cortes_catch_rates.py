@@ -4,6 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from papers import reproduction
+from papers.reproduction import Row
 from scipy.special import chdtrc
 from stockpaper import show
 from stockpaper.analyses.programmes import Programme
@@ -215,33 +217,27 @@ def show_reproduction(programmes: list[Programme], *region_files: str) -> None:
         *(_row(f"Figure {number}", "observer-residuals", drawn) for number in (7, 8)),
     ]
     differs = (
-        " This build has inputs of its own, so the comparison no longer applies to Figures 1, 2, "
+        "This build has inputs of its own, so the comparison no longer applies to Figures 1, 2, "
         "4, 5, 7 and 8."
     )
-    show.table(
-        "reproduction",
-        pd.DataFrame(rows),
-        caption=f"The catch-rate tables and figures of {show.cite('cortes2017')}."
-        + differs * (own_regions or not simulated),
-        note="Cells are those that follow from other printed figures, so agreement checks the "
+    reproduction.show_reproduction(
+        f"{show.cite('cortes2017')} on catch rates",
+        rows,
+        "Cells are those that follow from other printed figures, so agreement checks the "
         "paper's arithmetic and not its fit. A cell agrees if it is within the printed rounding.",
-        here=False,
+        differs * (own_regions or not simulated),
     )
 
 
-def _row(published: str, name: str, reason: str, gaps=(), limits=(), unit: str = "") -> dict:
-    gaps = np.abs(np.asarray(gaps, dtype=float))
-    return {
-        "published": published,
-        "here": show.ref(f"catch-rates-{name}"),
-        "cells": len(gaps),
-        "agree": int(np.sum(gaps <= np.asarray(limits) + 1e-9)),
-        "worst difference": f"{gaps.max():.2f}{unit}" if len(gaps) else "",
-        "reason": reason,
-    }
+def _row(published: str, name: str, reason: str, gaps=(), limits=(), unit: str = "") -> Row:
+    gaps, here = np.abs(np.asarray(gaps, dtype=float)), show.ref(f"catch-rates-{name}")
+    if not len(gaps):
+        return Row(published, here, reason=reason)
+    agree = int(np.sum(gaps <= np.asarray(limits) + 1e-9))
+    return Row(published, here, len(gaps), agree, f"{gaps.max():.2f}{unit}", reason)
 
 
-def _models_row(programme: str) -> dict:
+def _models_row(programme: str) -> Row:
     table = models(programme)
     legible = table[table.note.isna()]
     null = (legible.our_deviance - legible.deviance).dropna()
@@ -253,7 +249,7 @@ def _models_row(programme: str) -> dict:
     return _row(f"Table {NUMBERS[programme][0]}", name, reason, gaps, limits)
 
 
-def _deviance_row(programme: str, analysis: str) -> dict:
+def _deviance_row(programme: str, analysis: str) -> Row:
     steps = deviances(programme, analysis).query("step > 0")
     printed_p = steps.p.str.removeprefix("<").astype(float)
     # "<0.0001" is met by anything smaller.
@@ -267,7 +263,7 @@ def _deviance_row(programme: str, analysis: str) -> dict:
     return _row(f"Appendix table {number}", name, reason, np.concatenate(gaps), limits)
 
 
-def _quoted_row() -> dict:
+def _quoted_row() -> Row:
     table = quoted()
     gaps = table.ours - table.value
     misses = [f"{r.value:.0f}% for {r.ours:.1f}%" for r in table[gaps.abs() > 0.5].itertuples()]

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+from papers import reproduction
+from papers.reproduction import Row
 from stockpaper import show
 from stockpaper.analyses.sizes import SizeTrends, size_trends
 from stockpaper.display.size_results import verdict
@@ -74,14 +76,15 @@ def show_reproduction(sample: Sample) -> None:
             "The assessment's compositions are not the paper's sample.",
         ),
     ]
-    caption = f"The size figures of {PAPER}, which prints no lengths to compare."
+    caveat = "It prints no lengths to compare."
     if not sample.comparable:
         rows = [(*row[:2], 0, 0, "", "Drawn from another sample.") for row in rows[:3]]
-        caption += f" This build uses {sample.label}, so the comparison no longer applies."
-    columns = ["published", "here", "cells", "agree", "worst difference", "reason"]
-    table = pd.DataFrame(rows, columns=columns)
-    table["here"] = [show.ref(f"sizes-{name}") for name in table.here]
-    show.table("reproduction", table, caption=caption, here=False)
+        caveat = f"This build uses {sample.label}, so the comparison no longer applies."
+    listed = [
+        Row(published, show.ref(f"sizes-{name}"), cells or None, agree if cells else None, *rest)
+        for published, name, cells, agree, *rest in rows
+    ]
+    reproduction.show_reproduction(f"{PAPER} on sizes", listed, caveat=caveat)
     unsexed = fish.published["all"] - fish.published[["female", "male"]].sum()
     words = (
         f"No slip was found in the size results of {PAPER}. Its males and females add up to "

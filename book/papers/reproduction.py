@@ -15,13 +15,15 @@ class Row(NamedTuple):
     reason: str = ""
 
 
-def show_reproduction(source: str, rows: list[Row] | None, note: str = "") -> None:
+def show_reproduction(
+    source: str, rows: list[Row] | None, note: str = "", caveat: str = ""
+) -> None:
     """`rows` is None when the inputs are not those of the source."""
     if rows is None:
         rows = [Row("All", "", reason="The inputs differ, so the comparison no longer applies.")]
     table = pd.DataFrame(rows).astype({"cells": "Int64", "agree": "Int64"})
     table.columns = ["Published", "Here", "Cells", "Agree", "Worst difference", "Reason"]
-    caption = f"The tables and figures of {source}, and ours."
+    caption = f"The tables and figures of {source}, and ours. {caveat}".strip()
     show.table("reproduction", table, caption=caption, note=note, here=False)
 
 

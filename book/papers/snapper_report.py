@@ -103,10 +103,21 @@ def show_findings(result: Rebuilding) -> None:
     show.text("findings", "\n".join(f"- {line}" for line in lines + notes))
     current = stock.history["discard_numbers"].tail(3).mean() / 1000
     show.values(
-        advice=" ".join(line.partition(" The chance")[0] for line in lines),
+        advice=" ".join(_advice(kind, rows, goal) for kind, rows in found.groupby("recruitment")),
         current_discards=f"{current:,.0f},000",
         future_discards=span(found["last_discards"] / current, "{:.0%}"),
         discard_verdict=_discard_verdict(found[found["enough"]]["last_discards"] / current),
+    )
+
+
+def _advice(recruitment: str, rows: pd.DataFrame, goal: str) -> str:
+    good, given = rows[rows["enough"]], f"If recruitment is at its {recruitment} level,"
+    if good.empty:
+        return f"{given} no scenario meets {goal}."
+    return (
+        f"{given} {len(good)} of {len(rows)} scenarios meet{'s' * (len(good) == 1)} {goal}, with "
+        f"landings of {span(good['first_landings'], '{:,.0f}')} thousand pounds in "
+        f"{span(good['start'], '{}')}."
     )
 
 
@@ -253,7 +264,7 @@ def show_comparison(result: Rebuilding) -> None:
                 "table implies, "
                 f"{base.sum(axis=None)} of {base.size} base-run cells agree."
             )
-        rows.append(Row(title, here, agree.size, agree.sum(axis=None), worst, reason))
+        rows.append(Row(title, here, agree.size, agree.sum(axis=None), worst, reason.strip()))
     for name in design.index:
         both = f"{show.ref(f'snapper-trajectories-{name}')}, {show.ref(f'snapper-recovery-{name}')}"
         rows.append(Row(f"Figures {name}A, {name}B", both, reason="No image to compare with."))

@@ -11,6 +11,7 @@ _HOMES = {
     "InputError": "errors",
     "TableOptions": "inputs.tables",
     "assess": "analyses.assessment",
+    "build": "publishing.build",
     "scenarios": "analyses.scenarios",
     "size_trends": "analyses.sizes",
     "standardise_cpue": "analyses.catch_rates",

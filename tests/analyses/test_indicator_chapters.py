@@ -45,8 +45,9 @@ def test_simulated_results_say_so_and_find_the_truth(chapter):
     assert np.mean(drawn["index"] / drawn.truth) == pytest.approx(1, abs=0.03)
     assert drawn.truth.between(drawn.lower, drawn.upper).mean() > 0.85
     assert "falls by 58% from 1986 to 2015" in shown["summary-words"]["text"]
-    counts = frame(shown["reproduction"]).set_index("published")[["cells", "agree"]].astype(int)
-    missed = counts.cells - counts.agree
+    counts = frame(shown["reproduction"]).set_index("Published")[["Cells", "Agree"]]
+    counts = counts.replace("", 0).astype(int)
+    missed = counts.Cells - counts.Agree
     assert missed[missed > 0].to_dict() == {"Percentages in the text": 2}
 
 

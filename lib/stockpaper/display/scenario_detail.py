@@ -9,7 +9,7 @@ from stockpaper.display import show, style
 
 # Two runs with other seeds differ by less than this many standard errors, 95 times in 100.
 MARGIN = 1.96 * 2**0.5
-HISTORY_SHOWN = 30  # years
+HISTORY_SHOWN = 10  # years
 
 
 def every_scenario(result: Rebuilding) -> None:

@@ -227,10 +227,9 @@ def with_catch_file(
     given.refuse_missing_fleets(merged)
     history, interim = merged.loc[: stock.last_year], merged.loc[stock.last_year + 1 :]
     if len(revised := history.index[(history != stock.catches).any(axis=1)]):
-        split = " A total keeps its year's split among fleets." * revised.isin(totals.index).any()
-        log.info(
-            f"{given.path} revises the assessed catch of {', '.join(map(str, revised))}.{split}"
-        )
+        log.info(f"{given.path} revises the assessed catch of {', '.join(map(str, revised))}.")
+        if revised.isin(totals.index).any():
+            log.info("A total for an assessed year keeps that year's split among the fleets.")
     if given.by_fleet.isna().any(axis=None):
         log.info(f"{given.path}: fleets that it does not mention keep the stock's own catches.")
     listed = "".join(f"{catch:,.1f} t in {year}, " for year, catch in interim.sum(axis=1).items())
