@@ -1,6 +1,6 @@
 """A catch file: `year,catch`, or `year,fleet,catch`, or a column for each fleet."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,14 +9,14 @@ import pandas as pd
 
 from stockpaper.errors import InputError, choices, log
 from stockpaper.inputs.tables import Table, TableOptions, read_table
-from stockpaper.inputs.tables.names import split_unit
-from stockpaper.inputs.units import kilograms_in
+from stockpaper.inputs.tables.names import matches, split_unit
+from stockpaper.inputs.tables.numbers import is_number
+from stockpaper.inputs.units import in_weight, kilograms_in
 
 SUSPECT_FACTOR = 50  # times the largest catch on record; a slip of unit is 1000
 _ALIASES = {
     "catch": ["catches", "landings", "total catch", "total landings", "removals", "captura"],
     "total": ["totals", "sum", "all fleets"],
-    "fleet": ["fishery"],
 }
 _REMARKS = ["note", "notes", "comment", "comments", "remarks", "source"]
 _TOTAL = ""  # the fleet of a row that gives a year's total
@@ -40,9 +40,8 @@ class Catches:
         for expected, year in enumerate(new, last_known + 1):
             if year != expected:
                 raise InputError(
-                    f"{self.place(year)}: there is a gap in the years, with no catch "
-                    f"for {expected} "
-                    f"before {year}. Add that year, with 0 if nothing was caught."
+                    f"{self.place(year)}: there is a gap in the years, with no catch for "
+                    f"{expected} before {year}. Add that year, with 0 if nothing was caught."
                 )
 
     def refuse_missing_fleets(self, by_fleet: pd.DataFrame) -> None:
@@ -61,15 +60,19 @@ def read_catches(
     options: TableOptions | None = None,
 ) -> Catches:
     """`largest` is the stock's highest yearly catch, against which a slip of unit shows."""
-    table = read_table(path, required=["year"], aliases=_ALIASES, options=options)
-    columns = _catch_columns(table, fleets)
+    known = {fleet.casefold(): fleet for fleet in fleets}
+    # A fleet may be called Landings, and its column is then no total.
+    aliases = {name: sorted({*others} - {*known}) for name, others in _ALIASES.items()}
+    table = read_table(path, required=["year"], aliases=aliases | {"fleet": []}, options=options)
+    fleet_column = _fleet_column(table, known)
+    columns = _catch_columns(table, known, fleet_column)
     years = table.integers("year")
     parts = [
         pd.DataFrame(
             {
                 "year": years,
                 "fleet": fleet,
-                "catch": _amounts(table, column, unit, largest),
+                "catch": _amounts(table, column, unit, largest, known),
                 "row": table.rows,
             }
         )
@@ -77,7 +80,7 @@ def read_catches(
     ]
     table.refuse(
         parts[0].duplicated(["year", "fleet"], keep=False),
-        f"the same year{' and fleet' * ('fleet' in table)} appears more than once. Keep one row.",
+        f"the same year{' and fleet' * bool(fleet_column)} appears more than once. Keep one row.",
     )
     records = pd.concat(parts)
     wide = records.pivot(index="year", columns="fleet", values="catch")
@@ -92,36 +95,49 @@ def read_catches(
     return catches
 
 
-def _catch_columns(table: Table, fleets: Sequence[str]) -> dict[str, str | np.ndarray]:
+def _fleet_column(table: Table, known: dict[str, str]) -> str | None:
+    """The column that names each row's fleet. One headed Fishery may hold that fleet's catch."""
+    if "fleet" in table.columns:
+        return "fleet"
+    for place in matches(table.columns, "fishery"):
+        cells = table.text(table.columns[place], missing=True)
+        if "fishery" not in known or not any(map(is_number, cells)):
+            return table.columns[place]
+    return None
+
+
+def _catch_columns(
+    table: Table, known: dict[str, str], fleet_column: str | None
+) -> dict[str, str | np.ndarray]:
     """The columns that hold catches, each with its fleet, or with each row's fleet."""
-    known = {fleet.casefold(): fleet for fleet in fleets}
-    named = {column: split_unit(column)[0].casefold() for column in table.columns if column}
+    rest = [column for column in table.columns if column not in ("", "year", fleet_column)]
+    named = {column: split_unit(column)[0].casefold() for column in rest}
     columns: dict[str, str | np.ndarray] = {
         column: known.get(column.casefold()) or known[name]
         for column, name in named.items()
         if name in known or column.casefold() in known
     }
     total = next((name for name in ("catch", "total") if name in table), None)
-    others = [column for column in named if column not in (*columns, "year", "fleet", total)]
+    others = [column for column in named if column not in (*columns, total)]
     unknown = [column for column in others if named[column] not in _REMARKS]
     if unknown and (columns or not total):
         raise InputError(
             f"{table.path}: column '{unknown[0]}' is neither 'catch' nor a fleet of this stock. "
-            + choices(unknown[0], ["catch", *fleets])
+            + choices(unknown[0], ["catch", *known.values()])
         )
-    if not (total or columns) or (columns and "fleet" in table):
+    if not (total or columns) or (columns and fleet_column):
         raise InputError(f"{table.path} needs a 'catch' column, or else one for each fleet.")
     if len(set(columns.values())) < len(columns):
         raise InputError(f"{table.path}: two columns are for the same fleet. Keep one.")
     if others:
         log.warning(f"{table.path}: ignoring the columns {', '.join(others)}.")
     if total:
-        columns[total] = _row_fleets(table, known) if "fleet" in table else _TOTAL
+        columns[total] = _row_fleets(table, fleet_column, known) if fleet_column else _TOTAL
     return columns
 
 
-def _row_fleets(table: Table, known: dict[str, str]) -> np.ndarray:
-    names = table.text("fleet")
+def _row_fleets(table: Table, column: str, known: dict[str, str]) -> np.ndarray:
+    names = table.text(column)
     spellings = dict.fromkeys(["total", "all", *_ALIASES["total"]], _TOTAL) | known
     for name in dict.fromkeys(names):
         if name.casefold() not in spellings:
@@ -130,23 +146,16 @@ def _row_fleets(table: Table, known: dict[str, str]) -> np.ndarray:
     return np.array([spellings[name.casefold()] for name in names], dtype=object)
 
 
-def _amounts(table: Table, column: str, unit: str, largest: float | None) -> np.ndarray:
-    amounts = table.numbers(column)
+def _amounts(
+    table: Table, column: str, unit: str, largest: float | None, fleets: Container[str]
+) -> np.ndarray:
+    named = None if column.casefold() in fleets else table.unit(column)  # Trawl_G is not in grams
+    amounts = in_weight(table, column, unit) if named else table.numbers(column)
     table.refuse(amounts < 0, f"'{column}' is negative. Give a catch of 0 or more.")
     if "unit" in table or "units" in table:
-        units = table.text("unit" if "unit" in table else "units")
-        other = [kilograms_in(word) != kilograms_in(unit) for word in units]
-        table.refuse(other, f"the unit is not {unit}. Name it in the header, as 'catch (kg)'.")
-    if (named := table.unit(column)) and named != unit.casefold():
-        given, wanted = kilograms_in(named), kilograms_in(unit)
-        if not (given and wanted):
-            raise InputError(
-                f"{table.path}: '{column}' is in '{named}', which cannot be converted to {unit}. "
-                "Give a weight in kg, t, lb or 1000 lb."
-            )
-        if given != wanted:
-            log.info(f"{table.path}: '{column}' is converted from {named} to {unit}.")
-        return amounts * (given / wanted)
+        units, read_as = table.text("unit" if "unit" in table else "units"), named or unit
+        other = [kilograms_in(word) != kilograms_in(read_as) for word in units]
+        table.refuse(other, f"the unit is not {read_as}. Name it in the header, as 'catch (kg)'.")
     if largest and not named:
         small = "pounds (lb)" if "lb" in unit else "kilograms (kg)"
         table.refuse(

@@ -10,6 +10,7 @@ from stockpaper.errors import InputError, choices
 from stockpaper.inputs.logbook import calendar, checked_years
 from stockpaper.inputs.tables import Table, TableOptions, read_table
 from stockpaper.inputs.tables.table import name_rows
+from stockpaper.inputs.units import in_ones
 
 _OTHER_NAMES = {
     "length": ["fork length", "fl"],
@@ -102,7 +103,8 @@ def _widths_between(table: Table, lower: np.ndarray) -> tuple[np.ndarray, np.nda
     widths = np.append(np.diff(edges), edges[-1] - edges[-2])
     span = " to ".join(dict.fromkeys(f"{width:g}" for width in (widths.min(), widths.max())))
     note = (
-        f"Each class reaches the next one in the file ({span} cm). The last, {edges[-1]:g} cm "
+        f"Classes are {span} cm wide, each ending where the next begins. The last, "
+        f"{edges[-1]:g} cm "
         f"and over, is given the length {edges[-1] + widths[-1] / 2:g} cm."
     )
     return np.interp(lower, edges, widths), lower == edges[-1], note
@@ -122,7 +124,7 @@ def _sexes(table: Table) -> np.ndarray:
 def _counts(table: Table) -> np.ndarray:
     if "count" not in table:
         return np.ones(len(table))
-    count = table.numbers("count", missing=True)
+    count = in_ones(table, "count", missing=True)
     table.refuse(count < 0, "the count is negative. Correct it.")
     return count
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from stockpaper.errors import InputError, choices, log
 from stockpaper.inputs.tables import Table, TableOptions, read_table
+from stockpaper.inputs.units import in_ones
 
 # For each quartile factor, the ways to make it: each a list of columns to add up.
 Quartiles = dict[str, list[list[str]]]
@@ -113,7 +114,7 @@ def _column(table: Table, factor: str) -> str:
 
 
 def _catch_and_effort(table: Table, catch_column: str, effort_column: str) -> dict[str, np.ndarray]:
-    hooks = table.numbers(effort_column, missing=True)
+    hooks = in_ones(table, effort_column, missing=True)
     table.refuse(hooks <= 0, f"'{effort_column}' is zero or negative. Correct it, or clear it.")
     return {"catch": _catch(table, catch_column), "hooks": hooks}
 

@@ -10,6 +10,7 @@ from stockpaper.errors import InputError, choices, log
 from stockpaper.inputs.life_history import SEXES
 from stockpaper.inputs.settings import Setting
 from stockpaper.inputs.tables import Table, TableOptions, read_table
+from stockpaper.inputs.units import in_ones
 
 _INDEX_ALIASES = {"index": ["cpue"], "log_se": [], "cv": []}
 
@@ -75,7 +76,7 @@ def _observed(table: Table, names: np.ndarray) -> pd.DataFrame:
     if "log_se" in table:
         error = table.numbers("log_se", missing=True)
     else:
-        cv = table.numbers("cv", missing=True)
+        cv = in_ones(table, "cv", missing=True)
         table.refuse(cv > 5, "'cv' is over 5. Give it as a proportion, not a percentage.")
         error = np.sign(cv) * np.sqrt(np.log1p(cv**2))
     return pd.DataFrame({"index": table.numbers("index", missing=True), "log_se": error}, years)
@@ -99,7 +100,7 @@ def read_lengths(
     table.refuse(~rows["year"].isin(years), f"give years from {years[0]} to {years[-1]}.")
     on_edge = np.isclose(rows[["length"]], model_edges).any(axis=1)
     table.refuse(~on_edge, "'length' must be the lower edge of one of the stock's length bins.")
-    measured = table.numbers("count")
+    measured = in_ones(table, "count")
     table.refuse(measured < 0, "'count' is negative. Correct it.")
     rows["sexed"] = rows["sex"] != "both"
     groups = rows.groupby(["fleet", "year", "sexed"])

@@ -11,7 +11,14 @@ import pandas as pd
 from stockpaper.inputs.bam import Bam, Reported, is_bam_file, read_bam
 from stockpaper.inputs.bam_settings import with_defaults
 from stockpaper.inputs.discards import DiscardOption, FleetMix, read_discards, read_fleet_mix
-from stockpaper.inputs.ensemble import Member, StandIn, read_at_age, read_ensemble, read_stand_in
+from stockpaper.inputs.ensemble import (
+    Member,
+    StandIn,
+    Units,
+    read_at_age,
+    read_ensemble,
+    read_stand_in,
+)
 from stockpaper.inputs.settings import Setting, read_settings
 from stockpaper.inputs.tables import TableOptions, read_table
 from stockpaper.inputs.units import kilograms_in
@@ -84,12 +91,12 @@ def read_rebuilding_stock(
     rebuilding = file["rebuilding"].only("year", "probability")
     final_year = rebuilding["year"].integer(last_year + 1, last_year + LONGEST_PROJECTION)
     units = file["units"].only("catch", "spawning", "weight")
-    weight_factor = _weight_factor(units)
+    weights = Units(_weight(units["weight"]), _weight(units["catch"]))
     if bam:
         ages, at_age, history = bam.ages, bam.at_age, bam.history
     else:
-        ages, at_age = read_at_age(file["at_age"].path(), weight_factor)
-        history = _history(file["history"].path()) if "history" in file else None
+        ages, at_age = read_at_age(file["at_age"].path(), weights)
+        history = _history(file["history"].path(), weights) if "history" in file else None
     fleets = read_fleet_mix(file["fleets"], ages) if "fleets" in file else None
     discard_options, reduction_year, multiplier = read_discards(file, fleets)
     base = _base_run(file, at_age, multiplier)
@@ -98,7 +105,7 @@ def read_rebuilding_stock(
     stand_in = read_stand_in(ensemble["stand_in"]) if "stand_in" in ensemble else None
     return RebuildingStock(
         name=file["name"].text(),
-        catch_unit=units["catch"].text(),
+        catch_unit=weights.catch,
         spawning_unit=units["spawning"].text(),
         last_year=last_year,
         first_age=int(ages[0]),
@@ -112,9 +119,7 @@ def read_rebuilding_stock(
         rebuilding_probability=rebuilding.get("probability", 0.5).number(0.01, 0.99),
         discard_options=discard_options,
         reduction_year=reduction_year,
-        ensemble=read_ensemble(members, base, ages, weight_factor, options)
-        if members
-        else stand_in,
+        ensemble=read_ensemble(members, base, ages, weights, options) if members else stand_in,
         fleets=fleets,
         history=history,
         scenario_file=file["scenarios"].path() if "scenarios" in file else None,
@@ -134,13 +139,10 @@ def _settings(path: Path) -> tuple[Setting, Bam | None, list[str]]:
     return file, bam, notes
 
 
-def _weight_factor(units: Setting) -> float:
-    """From the unit of a fish's weight to the unit of catch."""
-    weight, catch = (
-        kilograms_in(unit.text()) or unit.refuse("is no known weight. Use kg, t, lb or 1000 lb.")
-        for unit in (units["weight"], units["catch"])
-    )
-    return weight / catch
+def _weight(unit: Setting) -> str:
+    if not kilograms_in(unit.text()):
+        unit.refuse("is no known weight. Use kg, t, lb or 1000 lb.")
+    return unit.text()
 
 
 def _base_run(file: Setting, at_age: dict[str, np.ndarray], discard_multiplier: float) -> Member:
@@ -162,10 +164,10 @@ def _base_run(file: Setting, at_age: dict[str, np.ndarray], discard_multiplier: 
     return Member(**at_age, **{name: np.asarray(value) for name, value in scalars.items()})
 
 
-def _history(path: Path) -> pd.DataFrame:
+def _history(path: Path, units: Units) -> pd.DataFrame:
     table = read_table(path, required=["year", *HISTORY])
     years = table.integers("year")
     table.refuse(np.diff(years, prepend=years[0] - 1) != 1, "years must run on. Give each once.")
     return pd.DataFrame(
-        {name: table.numbers(name) for name in HISTORY}, pd.Index(years, name="year")
+        {name: units.read(table, name) for name in HISTORY}, pd.Index(years, name="year")
     )

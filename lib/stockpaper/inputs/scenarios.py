@@ -12,6 +12,7 @@ import pandas as pd
 from stockpaper.errors import InputError, choices, log
 from stockpaper.inputs.rebuilding_stock import Benchmark, RebuildingStock, parse_benchmark
 from stockpaper.inputs.tables import Table, TableOptions, read_table
+from stockpaper.inputs.units import in_ones
 
 MOST_SCENARIOS = 200
 LARGEST_MULTIPLIER = 10
@@ -145,7 +146,7 @@ def _plain(word: str) -> str:
 
 
 def _optional(table: Table, column: str) -> np.ndarray:
-    return table.numbers(column, missing=True) if column in table else np.full(len(table), np.nan)
+    return in_ones(table, column, missing=True) if column in table else np.full(len(table), np.nan)
 
 
 def _multiplier(table: Table, column: str) -> np.ndarray:
