@@ -115,10 +115,8 @@ def _read(path: Path) -> AssessedStock:
         *("biology", "recruitment", "selectivity", "fleets", "indices", "lengths"),
         *("projection", "sampling"),
     )
-    life_history, selectivity = (
-        read_life_history(file["biology"]),
-        read_selectivity(file["selectivity"]),
-    )
+    life_history = read_life_history(file["biology"])
+    selectivity = read_selectivity(file["selectivity"])
     curves = list(selectivity.index.unique("curve"))
     fleets = _fleets(file["fleets"], curves)
     catches = _history(file["catches"], fleets)
@@ -158,10 +156,8 @@ def _fleets(section: Setting, curves: list[str]) -> pd.DataFrame:
         }
         for code, fleet in section.items().items()
     }
-    if (
-        abs((total := sum(fleet["share"].number() for fleet in section.items().values())) - 1)
-        > 0.002
-    ):
+    total = sum(fleet["share"].number() for fleet in section.items().values())
+    if abs(total - 1) > 0.002:
         section.refuse(f"have shares that sum to {total:.4g}. Make them sum to 1.")
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("fleet")
 

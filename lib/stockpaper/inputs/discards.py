@@ -53,6 +53,8 @@ def read_discards(
         return {"assessed": DiscardOption(False, False)}, 0, 1.0
     section = file["discards"].only("options", "first_year", "multiplier", "mortality", "blocks")
     options = {name: _option(option) for name, option in section["options"].items().items()}
+    if not options:
+        section["options"].refuse("names no option. Give one, or remove 'discards'.")
     if not any(option.reduced_fishing or option.reduced_benchmarks for option in options.values()):
         return options, 0, 1.0
     if "multiplier" in section or fleets is None:

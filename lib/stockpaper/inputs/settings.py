@@ -31,19 +31,23 @@ class Setting:
         raise InputError(f"{self.file}, line {self.line}: {subject} {problem}")
 
     def items(self) -> "dict[str, Setting]":
+        """The settings of this section, less those that `null` removes."""
+        return {name: each for name, each in self._all().items() if each.value not in ("null", "~")}
+
+    def _all(self) -> "dict[str, Setting]":
         if not isinstance(self.value, dict):
             self.refuse("must hold settings, written 'name: value', one to a line.")
         return self.value
 
     def only(self, *known: str) -> "Setting":
         """This section, having refused any key that is not known."""
-        for name, setting in self.items().items():
+        for name, setting in self._all().items():
             if name not in known:
                 setting.refuse(f"is not a setting. {choices(name, known)}")
         return self
 
     def __contains__(self, name: str) -> bool:
-        return name in self.items() and self.items()[name].value not in ("", "null", "~")
+        return name in self.items() and self.items()[name].value != ""
 
     def __getitem__(self, name: str) -> "Setting":
         if name not in self:
