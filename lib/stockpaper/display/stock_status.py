@@ -137,11 +137,11 @@ def matrices(folder: str, method: str, weights: str, probability: float) -> list
 def notes(said: Iterable[str], status: pd.DataFrame) -> None:
     """What the reader of the files found. A note that holds for every run is given once."""
     runs: dict[str, dict[str, None]] = {}
-    known = list(status["run"].unique())
+    known = _short_names(status)
     for note in said:
         note = note.replace("/mcmc: ", ": ", 1) if note.partition(": ")[0] not in known else note
         run = next((run for run in known if note.startswith(f"{run}: ")), "")
-        runs.setdefault(note.removeprefix(f"{run}: "), {})[PurePosixPath(run).name] = None
+        runs.setdefault(note.removeprefix(f"{run}: "), {})[known.get(run, "")] = None
     lines = [
         words[0].upper() + words[1:]
         if len(names) == len(known) or "" in names
@@ -151,8 +151,17 @@ def notes(said: Iterable[str], status: pd.DataFrame) -> None:
     show.text("notes", "\n".join(f"- {line}" for line in lines))
 
 
+def _short_names(status: pd.DataFrame) -> dict[str, str]:
+    """Each run's folder, with as many of the folders above as tell the runs apart."""
+    paths = {run: PurePosixPath(run).parts for run in status["run"].unique()}
+    depth = 1
+    while len({parts[-depth:] for parts in paths.values()}) < len(set(paths.values())):
+        depth += 1
+    return {run: str(PurePosixPath(*parts[-depth:])) for run, parts in paths.items()}
+
+
 def _named(status: pd.DataFrame) -> pd.DataFrame:
-    return status.assign(run=[PurePosixPath(run).name for run in status["run"]])
+    return status.assign(run=status["run"].map(_short_names(status)))
 
 
 def _fits(status: pd.DataFrame) -> pd.DataFrame:
