@@ -64,13 +64,13 @@ def write_forecasts(
             raise InputError(
                 "--shares and --start are for SS3 runs. A stock file sets both itself."
             )
-        plan = _plan_for_stock(source, catch_file, until, table_options)
+        plan, own_folder = _plan_for_stock(source, catch_file, until, table_options), None
     else:
-        plan = _plan_for_run(_one_run(source), catch_file, shares_file, start, until, table_options)
+        run = _one_run(source)
+        plan = _plan_for_run(run, catch_file, shares_file, start, until, table_options)
+        own_folder = run.folder.resolve()
     files = {tac: Path(out) / f"tac_{tac:.12g}" / "forecast.ss" for tac in limits}
-    if source.is_dir() and any(
-        path.parent.resolve() == source.resolve() for path in files.values()
-    ):
+    if own_folder in [path.parent.resolve() for path in files.values()]:
         raise InputError(f"The forecast.ss of {source} would be overwritten. Choose another --out.")
     plan.text(max(limits))  # any refusal comes before the first file is written
     _announce(plan)

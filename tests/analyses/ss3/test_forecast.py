@@ -190,3 +190,12 @@ def test_years_out_of_order(sets, write):
         write(sets / SMALL, until=2020)
     with pytest.raises(InputError, match="must give the catch of every year from 2023"):
         write(sets / SMALL, start=2025)
+
+
+@pytest.mark.parametrize("source", ["tac_800", "tac_800/Report.sso", "."])
+def test_the_runs_own_file_is_never_overwritten(copy, tmp_path, source):
+    folder = copy(SMALL).folder.rename(tmp_path / "tac_800")
+    before = (folder / "forecast.ss").read_bytes()
+    with pytest.raises(InputError, match="would be overwritten"):
+        write_forecasts(tmp_path / source, 800, tmp_path)
+    assert (folder / "forecast.ss").read_bytes() == before
