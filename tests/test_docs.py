@@ -13,7 +13,7 @@ PAGES = {
     path: path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
-TEXT = "\n".join(PAGES.values())
+TEXT = "\n".join(re.findall(r"^```\w+\n(.*?)^```", "\n".join(PAGES.values()), re.DOTALL | re.M))
 
 
 @pytest.fixture

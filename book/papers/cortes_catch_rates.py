@@ -95,14 +95,10 @@ def show_values() -> None:
 def show_summary() -> None:
     table = indices("logbook")["continuity"]
     words = (
-        f"The published US longline logbook index of mako sharks {tables.change(table['index'])} "
-        f"from {table.year.iloc[0]} to {table.year.iloc[-1]}."
+        f"The published US longline logbook index of shortfin and longfin makos "
+        f"{tables.change(table['index'])} from {table.year.iloc[0]} to {table.year.iloc[-1]}."
     )
     show.value("summary-words", words)
-    figure, data = draw.indices({"": table})
-    figure.set_figheight(2.3)
-    caption = f"The logbook index of mako sharks, {SOURCE}."
-    show.figure("summary", figure, data=data, caption=caption, alt=words, here=False)
 
 
 def show_index_figure(programme: str) -> None:

@@ -8,10 +8,12 @@ from papers.reproduction import span
 from stockpaper import show
 from stockpaper.advice.catch_limits import largest_listed
 from stockpaper.analyses.assessment import Assessment
+from stockpaper.analyses.diagnostics import Diagnostics
 from stockpaper.display.kobe_matrices import convergence_warning, percentages
 
 Runs = dict[str, Assessment]
 BASE, CORRECTED = "Run 3", "Run 3, corrected"
+_ORDER = [CORRECTED, BASE, "Run 1", "Run 2"]  # as the advice names them
 
 
 def load(name: str, catch_file: str, index_name: str, index_file: str, until: int) -> Assessment:
@@ -21,24 +23,30 @@ def load(name: str, catch_file: str, index_name: str, index_file: str, until: in
     )
 
 
-def show_setting(runs: Runs, index_name: str, index_file: str, level: float, year: int) -> None:
+def _cautions(runs: Runs, catch_file: str, index_name: str, index_file: str) -> list[str]:
+    """How this build departs from the paper's inputs, and anything that undermines it."""
+    said = []
+    if catch_file:
+        said.append(f"Catches from {Path(catch_file).name} replace or extend the paper's.")
+    if index_file:
+        said.append(f"Index {index_name} is replaced by {Path(index_file).name}.")
+    if "catch-rates" in Path(index_file).parts:
+        said.append(
+            "Unless the catch-rate chapter was given a real logbook, that index is simulated, and "
+            "so are these results."
+        )
+    if not runs[BASE].fitted.as_filed:
+        said.append("The runs are refitted.")
+    unsettled = [f"{k}: {words}" for k, run in runs.items() if (words := convergence_warning(run))]
+    return [show.strong(words) for words in said] + unsettled
+
+
+def show_setting(runs: Runs, files: tuple[str, str, str], level: float, year: int) -> None:
     stock, posterior = runs[BASE].stock, runs[BASE].fitted.posterior
     totals = stock.interim.sum(axis=1) / stock.fleets["share"].sum()
-    cautions = [
-        f"{title}: {words}" for title, run in runs.items() if (words := convergence_warning(run))
-    ]
-    if index_file:
-        source = f"Index {index_name} is replaced by {Path(index_file).name}."
-        if "catch-rates" in Path(index_file).parts:
-            source += (
-                " That is the catch-rate chapter's index: unless that chapter was "
-                "given a real logbook, it is simulated, and so is all that follows from it."
-            )
-        cautions.append(show.strong(source))
-    elif not runs[BASE].fitted.as_filed:
-        cautions.append(
-            show.strong("The catch file revises assessed years, so the runs are refitted.")
-        )
+    cautions = _cautions(runs, *files)
+    slowest = max(Diagnostics(run).parameter_convergence()["r_hat"].max() for run in runs.values())
+    show.value("slowest", slowest, "{:.2f}")
     converged = all(run.fitted.posterior.convergence["converged"].all() for run in runs.values())
     show.text("cautions", " ".join(cautions))
     show.values(
@@ -59,73 +67,51 @@ def show_setting(runs: Runs, index_name: str, index_file: str, level: float, yea
 
 
 def show_status(runs: Runs) -> None:
-    status = pd.DataFrame(
-        {title: run.estimates().set_index("quantity")["value"] for title, run in runs.items()}
-    ).T
-    last = runs[BASE].stock.last_year
+    found = {title: run.estimates().set_index("quantity")["value"] for title, run in runs.items()}
+    last, status = runs[BASE].stock.last_year, pd.DataFrame(found).T
     ssb, f = status[f"ssb_ratio_{last}"], status[f"f_ratio_{last}"]
-    fishing = _in_runs(
-        f > 1, "the stock was being fished too hard", "the stock was not being fished too hard"
-    )
+    fishing = "was" if f[CORRECTED] >= 1 else "was not"
     show.values(
-        msy=span(status["msy"], "{:,.0f}") + " t",
-        status=f"In {last} {fishing}: fishing mortality was {span(f, '{:.1f}')} times "
-        "the level that "
-        f"gives the maximum sustainable yield, and pup production {span(ssb, '{:.2f}')} "
-        "times its own.",
-    )
-
-
-def _in_runs(holds: pd.Series, yes: str, no: str) -> str:
-    return (
-        yes
-        if holds.all()
-        else no
-        if not holds.any()
-        else f"{yes} in {' and '.join(holds.index[holds])}"
+        msy=f"{status['msy'][CORRECTED]:,.0f} t",
+        status=f"In the base run, the stock {fishing} being fished too hard in {last}. Fishing "
+        f"mortality was {f[CORRECTED]:.1f} times its limit, and pup production "
+        f"{ssb[CORRECTED]:.0%} of its target.",
+        other_status=f"Across all the runs, fishing mortality was {span(f, '{:.1f}')} times its "
+        f"limit, and pup production {span(ssb, '{:.0%}')} of its target.",
     )
 
 
 def show_outlook(runs: Runs, tacs: str) -> None:
     """When spawning output turns with no catch, and any catch that cannot be taken."""
-    closed = {
-        title: run.at_limit(0, sampled=True)["ssb_ratio_median"] for title, run in runs.items()
-    }
-    stock = runs[BASE].stock
-    lowest = pd.Series(
-        {title: path.loc[stock.management_start :].idxmin() for title, path in closed.items()}
-    )
-    words = (
-        f"With no catch from {stock.management_start}, median spawning output is lowest "
-        f"in {span(lowest, '{}')}"
-    )
-    words += (
-        ", which reaches the end of the projection." if lowest.max() == stock.final_year else "."
-    )
+    start, end = runs[BASE].stock.management_start, runs[BASE].stock.final_year
+    closed = [run.at_limit(0, sampled=True).loc[start:] for run in runs.values()]
+    lowest = pd.Series([years["ssb_ratio_median"].idxmin() for years in closed])
+    outlook = f"With no catch from {start}, pup production is lowest in {span(lowest, '{}')}"
     short = pd.concat({title: run.by_limit(tacs, True)["short"] for title, run in runs.items()})
+    supply = "In every draw the stock can supply every catch listed."
     if short.any():
         least = short[short > 0].index.get_level_values("tac").min()
-        words += (
-            f" Under limits of {least:,g} t or more the stock cannot always supply the "
-            "catch: in up to "
-            f"{short.max():.2%} of draws in a year. Those years count as overfishing."
+        supply = (
+            f"Under limits of {least:,g} t or more, the stock cannot always supply the catch: in "
+            f"up to {short.max():.2%} of draws in a year. Those years count as overfishing."
         )
-    else:
-        words += " In every draw the stock can supply every catch listed."
-    show.values(outlook=words)
+    ending = ", where the projection ends." if lowest.max() == end else "."
+    show.values(outlook=outlook + ending, supply=supply)
 
 
 def show_limits(
     name: str, runs: Runs, tacs: str, level: float, year: int, when: str = ""
 ) -> pd.Series:
     """The table of largest limits. Returns those to 10 t, NaN where there is none."""
-    goal, rows, exact = f"{100 * level:g}% by {year}", [], {}
+    goal, rows, exact = f"{100 * level:g}% in {year}", [], {}
     for number, (title, run) in enumerate(runs.items(), 1):
         chances = percentages(run, tacs, "mcmc", "green")[year]
         listed, exact[title] = largest_listed(chances, 100 * level), run.largest_tac(level, year)
         closed = run.at_limit(0, sampled=True).loc[year]
         error = _limit_error(run, exact[title], year)
-        rows.append((title, 100 * closed["green"], _tonnes(listed), _tonnes(exact[title]), error))
+        joint = largest_listed(percentages(run, tacs, "mvln", "green")[year], 100 * level)
+        limits = _tonnes(exact[title]), error, _tonnes(listed), _tonnes(joint)
+        rows.append((title, 100 * closed["green"], *limits))
         for key, limit, kind in (("listed", listed, "listed "), ("exact", exact[title], "")):
             value = "none" if limit is None else limit
             advice = f"the largest {kind}mako catch limit reaching {goal} in {title}{when}"
@@ -134,17 +120,19 @@ def show_limits(
     columns = [
         "Run",
         "Chance with no catch (%)",
+        "Largest, to 10 (t)",
+        "Margin (t)",
         "Largest listed (t)",
-        "Largest to 10 t (t)",
-        "Monte Carlo margin (t)",
+        "Listed, by approximation (t)",
     ]
     show.table(
         name,
         pd.DataFrame(rows, columns=columns),
         caption=f"The largest catch limit that reaches the green quadrant with {goal}{when}.",
         digits=0,
-        note="The margin is two standard errors. “None”: not even closing the fishery is enough, "
-        "or no limit that low is listed.",
+        note="By MCMC, with a margin of two Monte Carlo standard errors; the last column is by "
+        "the multivariate lognormal approximation. “None”: not even closing the fishery is enough, "
+        "or no limit that low is listed. Runs 1 and 2 have partly inferred inputs.",
     )
     return pd.Series(exact, dtype=float)
 
@@ -164,37 +152,21 @@ def _tonnes(limit: float | None) -> float | str:
 
 
 def limits_in_words(limits: pd.Series) -> str:
-    def one(title: str) -> str:
-        return (
-            "no limit, not even zero,"
-            if pd.isna(limits[title])
-            else f"a limit of up to {limits[title]:,.0f} t"
-        )
-
-    others = " and ".join(
-        "none" if pd.isna(limit) else f"{limit:,.0f} t" for limit in limits[["Run 1", "Run 2"]]
-    )
+    said = limits.map(lambda limit: "none" if pd.isna(limit) else f"{limit:,.0f} t")
+    answer = f"the largest limit is {said[CORRECTED]}"
+    if pd.isna(limits[CORRECTED]):
+        answer = "no limit is low enough, not even zero,"
     return (
-        f"{one(BASE)} is low enough in the assessment's base run; its two preliminary runs "
-        f"give {others}"
+        f"{answer} in the base run. Its published, faulty benchmarks give {said[BASE]}, and two "
+        f"preliminary runs with partly inferred inputs give {said['Run 1']} and {said['Run 2']}"
     )
 
 
-def show_correction(
-    published: Assessment, corrected: Assessment, limits: pd.Series, year: int
-) -> None:
-    before, after = (
-        100 * run.at_limit(0, True).loc[year, "green"] for run in (published, corrected)
-    )
-    verdict = (
-        "no catch limit is low enough"
-        if pd.isna(limits[CORRECTED])
-        else f"the largest limit that is low enough is {limits[CORRECTED]:,.0f} t"
-    )
+def show_correction(published: Assessment, corrected: Assessment, year: int) -> None:
+    before, after = (run.at_limit(0, True).loc[year, "green"] for run in (published, corrected))
     show.values(
-        correction=f"With the corrected formula {verdict}. If all catches stop, the base "
-        "run's chance "
-        f"in {year} is {after:.0f}%, against {before:.0f}% with the published formula."
+        correction=f"If all catches stop, the base run's chance in {year} is {after:.0%}; the "
+        f"published formula gives {before:.0%}."
     )
 
 
@@ -203,13 +175,16 @@ def show_reported(runs: Runs, catch_file: str, tacs: str, level: float, year: in
     reported = pd.read_csv(catch_file, index_col="year")["catch"]
     start = max(runs[BASE].stock.management_start, reported.index[-1] + 1)
     words = f"no limit can act before {year}, so there is no advice"
+    short = "none"
     if start <= year:
         later = {title: run.with_catches(catch_file) for title, run in runs.items()}
         limits = show_limits("reported", later, tacs, level, year, ", after the reported catches")
         words = f"{limits_in_words(limits)} ({show.ref('mako-reported')})"
+        short = ", ".join("none" if pd.isna(t) else f"{t:,.0f} t" for t in limits[_ORDER])
     show.values(
         reported_years=f"{reported.index[0]}–{reported.index[-1]}",
         reported_catches=", ".join(f"{catch:,.0f}" for catch in reported),
         reported_start=int(start),
         reported_advice=words,
+        reported_limits=short,
     )

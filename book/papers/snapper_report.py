@@ -30,6 +30,9 @@ def show_setting(result: Rebuilding) -> None:
     show.values(
         count=len(result.outcomes),
         last_year=stock.last_year,
+        recent_landings=f"{recent['landings'].mean():,.0f}",
+        own_catches=show.strong("A catch file sets the interim landings.")
+        * bool(len(result.landings)),
         goal_year=stock.rebuilding_year,
         goal=f"{stock.rebuilding_probability:.0%}",
         replicates=f"{result.replicates:,}",
@@ -84,7 +87,9 @@ def show_findings(result: Rebuilding) -> None:
             landings = span(good["first_landings"], "{:,.0f}")
             verdict = f"{who} {goal}, with first-year landings of {landings} thousand pounds"
         chances = span(rows["chance"], "{:.1%}")
-        lines.append(f"With {kind} recruitment {verdict}. The chance of rebuilding is {chances}.")
+        lines.append(
+            f"With {kind} recruitment {verdict}. Across all {len(rows)}, the chance is {chances}."
+        )
         key, advice = kind.replace("-", "_"), f"with {kind} recruitment"
         show.value(
             f"meeting_{key}",
@@ -103,22 +108,34 @@ def show_findings(result: Rebuilding) -> None:
     show.text("findings", "\n".join(f"- {line}" for line in lines + notes))
     current = stock.history["discard_numbers"].tail(3).mean() / 1000
     show.values(
-        advice=" ".join(_advice(kind, rows, goal) for kind, rows in found.groupby("recruitment")),
+        advice=" ".join(_advice(kind, rows) for kind, rows in found.groupby("recruitment")),
+        condition=_condition(result, found[found["enough"]]),
         current_discards=f"{current:,.0f},000",
         future_discards=span(found["last_discards"] / current, "{:.0%}"),
         discard_verdict=_discard_verdict(found[found["enough"]]["last_discards"] / current),
     )
 
 
-def _advice(recruitment: str, rows: pd.DataFrame, goal: str) -> str:
-    good, given = rows[rows["enough"]], f"If recruitment is at its {recruitment} level,"
+def _advice(recruitment: str, rows: pd.DataFrame) -> str:
+    good, given = rows[rows["enough"]], f"With {recruitment} recruitment,"
     if good.empty:
-        return f"{given} no scenario meets {goal}."
+        return f"{given} no scenario does."
     return (
-        f"{given} {len(good)} of {len(rows)} scenarios meet{'s' * (len(good) == 1)} {goal}, with "
-        f"landings of {span(good['first_landings'], '{:,.0f}')} thousand pounds in "
+        f"{given} {len(good)} of {len(rows)} do{'es' * (len(good) == 1)}, and land "
+        f"{span(good['first_landings'], '{:,.0f}')} thousand pounds in "
         f"{span(good['start'], '{}')}."
     )
+
+
+def _condition(result: Rebuilding, good: pd.DataFrame) -> str:
+    """Whether the highest landings that meet the goal count on fewer released fish dying."""
+    best = good.groupby("recruitment")["first_landings"].idxmax()
+    options = [
+        result.stock.discard_options[result.outcomes[name].scenario.discards] for name in best
+    ]
+    if any(option.reduced_fishing for option in options):
+        return "The highest landings need wider use of descender devices on released fish."
+    return ""
 
 
 def _discard_verdict(shares: pd.Series) -> str:
@@ -127,7 +144,8 @@ def _discard_verdict(shares: pd.Series) -> str:
     if shares.max() >= 1:
         return "Some scenarios meet the goal with no cut in dead discards."
     return (
-        f"Every scenario that meets the goal cuts dead discards by {1 - shares.max():.0%} or more."
+        "Every scenario that meets the goal ends with dead discards "
+        f"{1 - shares.max():.0%} or more below their recent level."
     )
 
 
@@ -170,14 +188,14 @@ def show_quoted(result: Rebuilding) -> None:
     future, whose = first.years["discard_numbers_base"].iloc[-1], f"scenario {first.scenario.name}"
     rows = {
         **{
-            f"f_discards_{code}": (f"Discard F, {fleet['name']}", fleet["discard_f"], 3)
+            f"f_discards_{code}": (f"Discard F, {fleet['name']} (an input)", fleet["discard_f"], 3)
             for code, fleet in fleets.iterrows()
         },
         "discard_mortality_block3": ("Mean discard mortality, Block 3", mean_dying[3], 3),
         "discard_mortality_block4": ("Mean discard mortality, Block 4", mean_dying[4], 3),
         "m_d": (show.math("M_D"), float(stock.base.discard_multiplier), 3),
         **{
-            f"dead_discards_{year}": (f"Dead discards in {year} (fish)", fish, 0)
+            f"dead_discards_{year}": (f"Dead discards in {year} (fish; an input)", fish, 0)
             for year, fish in dead.items()
         },
         "dead_discards_mean": ("Their mean (fish)", dead.mean(), 0),
@@ -272,7 +290,8 @@ def show_comparison(result: Rebuilding) -> None:
         "the red snapper report",
         rows,
         "A base-run cell agrees within 0.6 of its last printed digit; a median within 3% (recruits "
-        f"4%) and half that digit; a probability within 0.035. {label(result)}",
+        "4%) and half that digit; a probability within 0.035. The worst percentage is beyond "
+        f"rounding. {label(result)}",
     )
 
 

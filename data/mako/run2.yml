@@ -1,6 +1,6 @@
 format: 1
 extends: common.yml
-caveat: The paper gives the form of the recruitment curve but not its steepness, which is inferred.
+caveat: Steepness is not public, and is inferred.
 recruitment:
   curve: beverton-holt
   steepness: 0.345

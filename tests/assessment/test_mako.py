@@ -150,7 +150,14 @@ def test_a_catch_that_cannot_be_taken_is_overfishing_and_is_reported(command, ro
     for method in ("mcmc", "normal", "mvln"):
         done = command("kobe", stock, "--tac", 9000, "--method", method)
         assert "cannot supply the catch" in done.err
-        assert (done.table().query("year > 2050")["probability"] < 1e-6).all()
+        late = done.table().query("year > 2050 and statistic != 'ssb_above_ssbmsy'")
+        assert (late["probability"] == 0).all()
+
+
+def test_an_approximation_near_collapse_says_that_it_is_rough(command, root):
+    kobe = ["kobe", root / "data/mako/run2.yml", "--method", "normal", "--tac"]
+    assert "rough" in command(*kobe, 2000).err
+    assert "rough" not in command(*kobe, 800).err
 
 
 def test_later_catches_need_no_refit(command, root, tmp_path):

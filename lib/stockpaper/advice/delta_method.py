@@ -17,6 +17,7 @@ from stockpaper.assessment.model import Model
 from stockpaper.assessment.parameters import bounded
 
 STEP = 0.02  # standard deviations
+ROUGH_CV = 0.5  # beyond it, as a stock nears collapse, the model is far from linear
 
 
 class AtEstimate:
@@ -35,10 +36,12 @@ class AtEstimate:
         return _table(self.stocks.quantities(self.stocks.history))
 
     def project(self, catches: np.ndarray) -> pd.DataFrame:
-        """By year: each quantity and its `_sd`, the ratios' `correlation`, and `short`."""
+        """By year: each quantity and its `_sd`, the ratios' `correlation`, `short` and `rough`."""
         table = _table(self.stocks.quantities(self.stocks.project(catches, self._deviations)))
         table["short"] = falls_short(table["catch"].to_numpy(), catches)
         table.loc[~table["short"], "catch_sd"] = 0.0
+        cvs = [table[f"{ratio}_sd"] / table[ratio] for ratio in ("ssb_ratio", "f_ratio")]
+        table["rough"] = (cvs[0] > ROUGH_CV) | (cvs[1] > ROUGH_CV)
         return table
 
 

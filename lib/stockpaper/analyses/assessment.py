@@ -140,7 +140,7 @@ class Assessment:
         new = [tac for tac in limits if (tac, sampled) not in self._projections]
         wide = pd.concat({tac: self.at_limit(tac, sampled) for tac in limits}, names=["tac"])
         for tac in new:
-            self._report_shortfall(tac, sampled)
+            self._warn(tac, sampled)
         return wide
 
     def at_limit(self, tac: float, sampled: bool) -> pd.DataFrame:
@@ -154,8 +154,14 @@ class Assessment:
     def catches(self, tac: float) -> np.ndarray:
         return by_curve(self.stock, self.stock.future_catches(tac, self.stock.final_year))
 
-    def _report_shortfall(self, tac: float, sampled: bool) -> None:
-        short = self._projections[tac, sampled]["short"]
+    def _warn(self, tac: float, sampled: bool) -> None:
+        years = self._projections[tac, sampled]
+        if not sampled and years["rough"].any():
+            log.warning(
+                f"{self.stock.path}, limit {tac:g} t: a ratio's CV passes {delta_method.ROUGH_CV} "
+                f"in {years['rough'].idxmax()}. SDs and approximations are then rough: use mcmc."
+            )
+        short = years["short"]
         if short.any():
             where = f"in up to {short.max():.2%} of draws" if sampled else "at the estimate"
             log.warning(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from stockpaper.advice.catch_limits import largest_listed
+from stockpaper.advice.delta_method import ROUGH_CV
 from stockpaper.advice.kobe import STATISTICS
 from stockpaper.analyses.assessment import Assessment, Tacs
 from stockpaper.display import show
@@ -52,15 +53,25 @@ def matrix(
     notes = [
         f"No limit here reaches {goal} in {last}."
         if best is None
-        else f"Bold: the largest limit here that reaches {goal} in {last}, before rounding."
+        else f"Bold: the largest limit here that reaches {goal} in {last}."
     ]
-    margin, close = None, pd.Series(False, table.index)
+    notes.append(run.stock.caveat)
+    if run.stock.published_equilibrium:
+        notes.append("The benchmarks are the published, uncorrected ones.")
+    margin, flags = None, {}
     if method in ("mcmc", "half"):
         errors = percentages(run, tacs, "error", statistic)[table.columns]
         margin = 2 * errors * (2**0.5 if method == "half" else 1)
         close = (table[last] - 100 * level).abs() < margin[last]
         notes += [f"† Within Monte Carlo error of {goal}."] * bool(close.any())
         notes.append(convergence_warning(run))
+        flags["†"] = {last: close}
+    else:
+        rough = run.by_limit(tacs, sampled=False)["rough"].unstack("year")[table.columns]
+        notes += [f"‡ A ratio's CV is over {ROUGH_CV}: too rough to use."] * bool(
+            rough.any(axis=None)
+        )
+        flags["‡"] = dict(rough.items())
     show.table(
         name,
         table,
@@ -68,7 +79,7 @@ def matrix(
         digits=0,
         shade=True,
         marked=table.index == best,
-        flags={"†": {last: close}},
+        flags=flags,
         error=margin,
         thresholds=[100 * level],
         note=" ".join(filter(None, notes)),

@@ -27,12 +27,13 @@ def medians(name: str, runs: Runs, tacs: Tacs) -> None:
         limits = _some(future.index.unique("tac"))
         series[title] = future.loc[limits, [f"{ratio}_median" for ratio in RATIOS]]
         for panel, ratio in zip(row, RATIOS, strict=True):
-            _history(panel, run, ratio, band=False)
+            last = _history(panel, run, ratio, band=False)
             for place, (tac, colour) in enumerate(
                 zip(limits, style.ramp(len(limits)), strict=True)
             ):
                 look = style.line(place % 3) | {"color": colour, "linewidth": 1.1}
-                panel.plot(future.loc[tac, f"{ratio}_median"], label=f"{tac:,g} t", **look)
+                path = pd.concat([last, future.loc[tac]])[f"{ratio}_median"]
+                panel.plot(path, label=f"{tac:,g} t", **look)
             panel.set_title(f"{style.literal(title)}: {RATIOS[ratio]}")
     _scale(*grid[0])
     style.legend(figure, columns=7)
@@ -84,10 +85,18 @@ def draws(name: str, runs: Runs, tac: float) -> None:
         series[title] = future.filter(like="_ratio_")
         for panel, ratio in zip(row, RATIOS, strict=True):
             some = paths[ratio][:: -(-len(paths[ratio]) // DRAWS_SHOWN)]
-            lines = panel.plot(run.years, some.T, color=style.GREY, linestyle="-", linewidth=0.3)
+            lines = panel.plot(
+                run.years, some.T, color=style.GREY, linestyle="-", linewidth=0.25, alpha=0.6
+            )
             lines[0].set_label("Single draws")
-            _history(panel, run, ratio, band=True)
-            _band(panel, future, ratio, label="Projected, with 95% band", **style.line(0))
+            last = _history(panel, run, ratio, band=True)
+            _band(
+                panel,
+                pd.concat([last, future]),
+                ratio,
+                label="Projected, with 95% band",
+                **style.line(0),
+            )
             panel.set_title(f"{style.literal(title)}: {RATIOS[ratio]}")
     _scale(*grid[0])
     style.legend(figure)
@@ -135,9 +144,9 @@ def phase_plot(name: str, runs: Runs) -> None:
     )
 
 
-def green_by_limit(name: str, runs: Runs, tacs: Tacs, level: float, year: int) -> None:
+def green_by_limit(name: str, runs: Runs, tacs: Tacs, level: float, year: int, note: str) -> None:
     """A small figure for a summary."""
-    figure, axes = style.figure(height=1.75)
+    figure, axes = style.figure(height=1.55)
     chances = pd.DataFrame(
         {k: percentages(run, tacs, "mcmc", "green")[year] for k, run in runs.items()}
     )
@@ -152,13 +161,14 @@ def green_by_limit(name: str, runs: Runs, tacs: Tacs, level: float, year: int) -
         data=chances,
         digits=0,
         caption=f"{next(iter(runs.values())).stock.name}: the chance of being rebuilt and free "
-        f"of overfishing in {year}.",
+        f"of overfishing in {year}. {note}",
         alt="A line for each model run, showing the chance against the catch limit.",
         here=False,
     )
 
 
-def _history(panel: Axes, run: Assessment, ratio: str, band: bool) -> None:
+def _history(panel: Axes, run: Assessment, ratio: str, band: bool) -> pd.DataFrame:
+    """Draws the past, and gives its last year, from which a projection's line starts."""
     past = run.fitted.posterior.history().set_index(run.stock.catches.index).tail(HISTORY_SHOWN)
     look = {"color": style.BLACK, "linestyle": "-", "linewidth": 1, "label": "Assessed"}
     if band:
@@ -166,6 +176,7 @@ def _history(panel: Axes, run: Assessment, ratio: str, band: bool) -> None:
     else:
         panel.plot(past[f"{ratio}_median"], **look)
     panel.axhline(1, **style.REFERENCE)
+    return past.tail(1)
 
 
 def _band(panel: Axes, years: pd.DataFrame, ratio: str, **look: Any) -> None:

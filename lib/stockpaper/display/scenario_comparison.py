@@ -117,7 +117,7 @@ def figure(result: Rebuilding) -> None:
 
 def chances(name: str, result: Rebuilding) -> None:
     """A small figure for a summary."""
-    made, axes = style.figure(height=1.75)
+    made, axes = style.figure(height=1.4)
     by_year = 100 * pd.DataFrame(
         {key: each.years["rebuilt"] for key, each in result.outcomes.items()}
     )
@@ -125,7 +125,7 @@ def chances(name: str, result: Rebuilding) -> None:
         look = style.line(index) | {"linewidth": 1}
         axes.plot(by_year[rows.index], **look)[0].set_label(f"{kind} recruitment")
     axes.axhline(100 * result.stock.rebuilding_probability, **style.REFERENCE)
-    axes.set(ylabel="Chance rebuilt (%)", ylim=(0, 102))
+    axes.set(ylabel="Chance (%)", ylim=(0, 102))
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     show.figure(
         name,

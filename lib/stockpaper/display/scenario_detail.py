@@ -132,8 +132,8 @@ def recovery(name: str, result: Rebuilding, outcome: Outcome) -> None:
         data=pd.DataFrame({"in_year": yearly, "by_year": total}),
         digits=1,
         error=100 * float(share_error(0.5, result.replicates)),
-        caption=f"Scenario {outcome.scenario.name}: the timing of recovery. A replicate counts "
-        f"from the first year after which it stays rebuilt. {label(result)}",
+        caption=f"Scenario {outcome.scenario.name}: the timing of recovery. A replicate that "
+        f"falls back below its target counts only when it has recovered for good. {label(result)}",
         alt=f"Bars of the replicates that recover in each year, and their running total, which "
         f"ends at {total.iloc[-1]:.0f}%.",
     )
