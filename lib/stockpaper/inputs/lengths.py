@@ -61,6 +61,7 @@ def read_lengths(
     if fleet is not None:
         fish = fish[_of_fleet(table, fleet)]
     elif "fleet" in table and (fleets := len(set(table.text("fleet", missing=True)))) > 1:
+        table.refuse_subtotals("fleet")
         notes.append(f"The fish of {fleets} fleets are pooled.")
     if (gaps := fish.isna().any(axis=1)).any():
         notes.append(f"A value is missing in {name_rows(fish.index[gaps].to_numpy())}: left out.")

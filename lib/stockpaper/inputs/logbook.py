@@ -63,6 +63,8 @@ def read_logbook(
     if catch_column.casefold() == effort_column.casefold():
         raise InputError(f"'{catch_column}' cannot be both catch and effort. Name two columns.")
     table = read_table(path, [catch_column, effort_column], _OTHER_NAMES, options)
+    for column in table.columns:
+        table.refuse_subtotals(column)
     columns = {factor: _column(table, factor) for factor in factors}
     derived = [factor for factor, column in columns.items() if column not in table]
     records = _catch_and_effort(table, catch_column, effort_column)

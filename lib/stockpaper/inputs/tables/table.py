@@ -24,6 +24,8 @@ from stockpaper.inputs.tables.numbers import (
 )
 from stockpaper.inputs.tables.options import DECIMAL_MARKS, TableOptions, settle
 
+_SUBTOTAL = re.compile(r"(\d{4} )?(grand |sub-? ?)?total(s|e)?( \d{4})?:?", re.IGNORECASE)
+
 
 def name_rows(rows: Sequence[int] | np.ndarray) -> str:
     listed = ", ".join(str(row) for row in rows[:5])
@@ -61,6 +63,17 @@ class Table:
         rows = self.rows[np.asarray(mask, dtype=bool)]
         if len(rows):
             raise InputError(f"{self.path}, {name_rows(rows)}: {problem}")
+
+    def refuse_subtotals(self, name: str) -> None:
+        """Refuses rows that this column, unlike other rows, labels as a total."""
+        column = self._column(name)
+        if any("otal" in block or "OTAL" in block for block in column.blocks):  # spares a parse
+            cells, codes = column.distinct()
+            labels = np.array([bool(_SUBTOTAL.fullmatch(cell)) for cell in cells])
+            self.refuse(
+                labels[codes] & ~labels.all(),
+                f"'{name}' calls this a total, which would count its parts twice. Delete the row.",
+            )
 
     def text(self, name: str, missing: bool = False) -> np.ndarray:
         """Trimmed strings. With `missing`, blanks and NA give ""; without, NA is a name."""
