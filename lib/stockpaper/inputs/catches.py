@@ -137,13 +137,8 @@ def _catch_columns(
 
 
 def _row_fleets(table: Table, column: str, known: dict[str, str]) -> np.ndarray:
-    names = table.text(column)
-    spellings = dict.fromkeys(["total", "all", *_ALIASES["total"]], _TOTAL) | known
-    for name in dict.fromkeys(names):
-        if name.casefold() not in spellings:
-            remedy = choices(name, known.values()) if known else "Give each year's total alone."
-            table.refuse(names == name, f"'{name}' is not a fleet of this stock. {remedy}")
-    return np.array([spellings[name.casefold()] for name in names], dtype=object)
+    meanings = dict.fromkeys(["total", "all", *_ALIASES["total"]], _TOTAL) | known
+    return table.words(column, [*known.values(), "total"], meanings, "a fleet of this stock")
 
 
 def _amounts(

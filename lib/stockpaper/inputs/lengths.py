@@ -114,12 +114,8 @@ def _widths_between(table: Table, lower: np.ndarray) -> tuple[np.ndarray, np.nda
 def _sexes(table: Table) -> np.ndarray:
     if "sex" not in table:
         return np.full(len(table), "unknown")
-    codes, words = pd.factorize(table.text("sex", missing=True))
-    known = {spelling: sex for sex, spellings in _SEXES.items() for spelling in spellings}
-    for code, word in enumerate(words):
-        if word.casefold() not in known:
-            table.refuse(codes == code, f"'{word}' is not a sex. {choices(word, _SEXES)}")
-    return np.array([known[word.casefold()] for word in words])[codes]
+    meanings = {spelling: sex for sex, spellings in _SEXES.items() for spelling in spellings}
+    return table.words("sex", _SEXES, meanings, "a sex")
 
 
 def _counts(table: Table) -> np.ndarray:

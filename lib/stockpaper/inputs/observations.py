@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockpaper.errors import InputError, choices, log
+from stockpaper.errors import InputError, log
 from stockpaper.inputs.life_history import SEXES
 from stockpaper.inputs.settings import Setting
 from stockpaper.inputs.tables import Table, TableOptions, read_table
@@ -32,7 +32,7 @@ class Lengths(NamedTuple):
 def read_indices(section: Setting, curves: list[str], years: np.ndarray) -> dict[str, Index]:
     table = read_table(section["file"].path(), ["name", "year", "index"], aliases=_INDEX_ALIASES)
     series = section["series"].items()
-    names = _known(table, "name", list(series))
+    names = table.words("name", list(series))
     observed = _observed(table, names)
     table.refuse(~observed.index.isin(years), f"give years from {years[0]} to {years[-1]}.")
     table.refuse(~(observed > 0).all(axis=1), "the index and its error must be above zero.")
@@ -90,9 +90,9 @@ def read_lengths(
     table = read_table(section["file"].path(), required=["fleet", "year", "sex", "length", "count"])
     rows = pd.DataFrame(
         {
-            "fleet": _known(table, "fleet", fleets),
+            "fleet": table.words("fleet", fleets),
             "year": table.integers("year"),
-            "sex": _known(table, "sex", [*SEXES, "both"]),
+            "sex": table.words("sex", [*SEXES, "both"]),
             "length": table.numbers("length"),
         }
     )
@@ -112,12 +112,3 @@ def read_lengths(
     weights = section.get("weights", {}).only(*fleets)
     samples["weight"] = [weights.get(fleet, 1).positive() for fleet in samples["fleet"]]
     return Lengths(samples, counts, edges)
-
-
-def _known(table: Table, column: str, known: list[str]) -> np.ndarray:
-    spellings = {word.casefold(): word for word in known}
-    words = table.text(column)
-    for word in dict.fromkeys(words):
-        if word.casefold() not in spellings:
-            table.refuse(words == word, f"'{column}' cannot be '{word}'. {choices(word, known)}")
-    return np.array([spellings[word.casefold()] for word in words])

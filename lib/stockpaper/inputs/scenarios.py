@@ -1,7 +1,6 @@
 """A table of rebuilding scenarios."""
 
 import re
-from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +17,7 @@ MOST_SCENARIOS = 200
 LARGEST_MULTIPLIER = 10
 _REQUIRED = ["scenario", "recruitment", "discards", "f"]
 _OPTIONAL = ["multiplier", "reallocate", "m_l", "start"]
+_ANSWERS = {"": "", "true": "yes", "y": "yes", "false": "no", "n": "no"}
 
 
 class Scenario(NamedTuple):
@@ -57,7 +57,7 @@ def read_scenarios(
     _check_columns(table)
     names = table.text("scenario")
     table.refuse(pd.Index(names).duplicated(), "this scenario's name repeats. Rename it.")
-    recruitment = _words(table, "recruitment", ["long-term", "recent"])
+    recruitment = table.words("recruitment", ["long-term", "recent"], plain=_plain).tolist()
     discards = _discards(table, stock, one_level)
     m_l, start = _multiplier(table, "m_l"), _optional(table, "start")
     first, last = stock.years[[0, -1]]
@@ -93,7 +93,7 @@ def _discards(table: Table, stock: RebuildingStock, one_level: bool) -> list[str
     if "discards" not in table:
         return [next(iter(stock.discard_options))] * len(table)
     try:
-        return _words(table, "discards", stock.discard_options)
+        return table.words("discards", stock.discard_options, plain=_plain).tolist()
     except InputError as error:
         if not one_level:
             raise
@@ -117,7 +117,7 @@ def _reallocation(
 ) -> list[bool]:
     answers = np.full(len(table), "")
     if "reallocate" in table:
-        answers = np.array(_words(table, "reallocate", ["yes", "no"], blank=True))
+        answers = table.words("reallocate", ["yes", "no"], _ANSWERS, plain=_plain)
     mixed = [name for name, option in stock.discard_options.items() if option == (True, False)]
     table.refuse(
         (answers == "yes") & ~np.isin(discards, mixed),
@@ -127,18 +127,6 @@ def _reallocation(
     given = ~np.isnan(m_l) & (m_l != 1)
     table.refuse((answers == "no") & given, "'m_l' is given but 'reallocate' is no. Clear one.")
     return ((answers == "yes") | given).tolist()
-
-
-def _words(table: Table, column: str, known: Iterable[str], blank: bool = False) -> list[str]:
-    spellings = {_plain(word): word for word in known}
-    remedy = list(spellings.values())
-    if blank:
-        spellings |= {"": "", "true": "yes", "y": "yes", "false": "no", "n": "no"}
-    words = table.text(column, missing=blank)
-    for word in words:
-        if _plain(word) not in spellings:
-            table.refuse(words == word, f"'{column}' cannot be '{word}'. {choices(word, remedy)}")
-    return [spellings[_plain(word)] for word in words]
 
 
 def _plain(word: str) -> str:

@@ -39,14 +39,9 @@ def read_shares(
 
 
 def _fleet_numbers(table: Table, fleets: list[Fleet]) -> np.ndarray:
-    known = {str(fleet.number): fleet.number for fleet in fleets}
-    known |= {fleet.name.casefold(): fleet.number for fleet in fleets}
-    names = table.text("fleet")
-    for name in names:
-        if name.casefold() not in known:
-            remedy = choices(name, [fleet.name for fleet in fleets])
-            table.refuse(names == name, f"'{name}' is not a fishing fleet of this run. {remedy}")
-    return np.array([known[name.casefold()] for name in names])
+    by_name = {fleet.name: fleet.number for fleet in fleets}
+    by_number = {str(fleet.number): fleet.number for fleet in fleets}
+    return table.words("fleet", by_name, by_number | by_name, "a fishing fleet of this run")
 
 
 def _shares(table: Table) -> np.ndarray:

@@ -1,12 +1,13 @@
 """A table that has been read, whose columns are parsed as the caller asks for them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from stockpaper.errors import InputError, choices, log
@@ -85,6 +86,30 @@ class Table:
             log.warning(f"{self.path}: 'NA' in column '{name}' is read as a name, not as a gap.")
         self.refuse((values == "")[codes] & (not missing), f"'{name}' is empty. Fill it in.")
         return values[codes]
+
+    def words(
+        self,
+        name: str,
+        known: Iterable[str],
+        others: Mapping[str, Any] | None = None,
+        what: str = "",
+        plain: Callable[[str], str] = str.casefold,
+    ) -> np.ndarray:
+        """Each row's word as `known` spells it, or the meaning that `others` gives it.
+
+        Words match by their `plain` form. A cell may be empty only if `others` has "". `what` is
+        for the error, as in "a fleet of this stock".
+        """
+        spellings = {word: word for word in known}
+        meanings = {
+            plain(word): meaning for word, meaning in (spellings | {**(others or {})}).items()
+        }
+        codes, words = pd.factorize(self.text(name, missing="" in meanings))
+        for code, word in enumerate(words):
+            if plain(word) not in meanings:
+                problem = f"'{word}' is not {what}" if what else f"'{name}' cannot be '{word}'"
+                self.refuse(codes == code, f"{problem}. {choices(word, spellings)}")
+        return np.array([meanings[plain(word)] for word in words])[codes]
 
     def numbers(self, name: str, missing: bool = False) -> np.ndarray:
         """Floats. With `missing`, blanks and NA give NaN; without, they are an error."""
