@@ -13,6 +13,7 @@ from stockpaper.files import replacing
 if TYPE_CHECKING:
     import pandas as pd
 
+    from stockpaper.analyses.assessment import Assessment
     from stockpaper.inputs.tables import TableOptions
 
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
@@ -43,7 +44,22 @@ def add_index_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def index_files(options: argparse.Namespace) -> dict[str, str]:
+def assessment(
+    stock: str | Path, options: argparse.Namespace, until: int | None = None
+) -> "Assessment":
+    """A stock file, with the catches and indices that the options name."""
+    from stockpaper.analyses.assessment import assess
+
+    return assess(
+        stock,
+        catch_file=options.catch,
+        index_files=_index_files(options),
+        until=until,
+        table_options=table_options(options),
+    )
+
+
+def _index_files(options: argparse.Namespace) -> dict[str, str]:
     files = {name: file for name, _, file in (text.partition("=") for text in options.index)}
     if len(files) < len(options.index) or not all(files.values()):
         raise InputError("Give each --index once, as NAME=FILE, such as --index S1=index.csv.")

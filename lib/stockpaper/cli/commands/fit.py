@@ -20,14 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import pandas as pd
 
-    from stockpaper.analyses.assessment import assess
-
-    assessment = assess(
-        options.stock,
-        catch_file=options.catch,
-        index_files=output.index_files(options),
-        table_options=output.table_options(options),
-    )
+    assessment = output.assessment(options.stock, options)
     assessment.refit(options.sample)
     table = assessment.estimates()
     if options.sample:

@@ -67,20 +67,9 @@ def _from_stocks(options: argparse.Namespace) -> "pd.DataFrame":
     shares = mixture_weights(options.weights, len(options.sources))
     tacs = None if options.tac is None else parse_tacs(options.tac)
 
-    from stockpaper.analyses.assessment import assess
-
     if options.method is None:
         log.info("The method is mcmc. --method chooses another.")
-    assessments = [
-        assess(
-            path,
-            catch_file=options.catch,
-            index_files=output.index_files(options),
-            until=options.until,
-            table_options=output.table_options(options),
-        )
-        for path in options.sources
-    ]
+    assessments = [output.assessment(path, options, options.until) for path in options.sources]
     models = [assessment.kobe(tacs, options.method or "mcmc") for assessment in assessments]
     if len(models) == 1:
         return models[0]

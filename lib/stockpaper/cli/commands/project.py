@@ -21,13 +21,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from stockpaper.analyses.assessment import assess
-
-    assessment = assess(
-        options.stock,
-        catch_file=options.catch,
-        index_files=output.index_files(options),
-        until=options.until,
-        table_options=output.table_options(options),
-    )
+    assessment = output.assessment(options.stock, options, options.until)
     output.write_table(assessment.project(options.tac), options.out)
