@@ -38,7 +38,7 @@ class Projector:
 
     def __init__(self, stock: RebuildingStock, replicates: Replicates, landings: pd.Series) -> None:
         self.stock, self.replicates, self.landings = stock, replicates, landings
-        self.timing = Timing(stock.spawning_time, stock.first_age == 0)
+        self.timing = Timing.of(stock)
         self.reference = cache(self._reference)
         self.final_ratios = cache(self._final_ratios)
 

@@ -39,5 +39,5 @@ def compare_with_assessment(stock: RebuildingStock) -> list[str]:
 
 
 def _equilibrium(stock: RebuildingStock, f: float) -> np.ndarray:
-    timing = Timing(stock.spawning_time, stock.first_age == 0)
+    timing = Timing.of(stock)
     return np.array(jax.jit(equilibrium, static_argnames="timing")(stock.base, f, 1.0, timing))

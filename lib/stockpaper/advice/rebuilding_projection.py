@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from stockpaper.inputs.ensemble import Member
+from stockpaper.inputs.rebuilding_stock import RebuildingStock
 from stockpaper.population import dynamics
 from stockpaper.population.fishing import Fishery, solve_f
 from stockpaper.population.recruitment import BevertonHolt
@@ -19,6 +20,10 @@ MAX_F = 5.0  # landings level off as F grows, so the search for an interim F nee
 class Timing(NamedTuple):
     spawning: float  # fraction of the year
     same_year_recruits: bool  # ages start at 0, so recruits come from that year's spawning
+
+    @classmethod
+    def of(cls, stock: RebuildingStock) -> "Timing":
+        return cls(stock.spawning_time, stock.first_age == 0)
 
 
 class Reference(NamedTuple):

@@ -17,8 +17,7 @@ from stockpaper.errors import InputError, log
 
 TEMPLATES = Path(__file__).resolve().parents[1] / "templates"
 _HIDDEN = {"github", "gitignore", "gitattributes"}  # Without their dots, so that they ship inert.
-_SS3_FILES = {"report.sso", "covar.sso", "derived_posteriors.sso", "forecast.ss", "forecast.ss_new"}
-_SS3_FILES |= {"starter.ss"}
+_SS3_FILES = ["report.sso", "covar.sso", "forecast.ss", "forecast.ss_new", "starter.ss"]
 
 
 def new_paper(folder: Path, ss3: Path | None = None, bam: Path | None = None) -> None:
@@ -69,7 +68,7 @@ def _from_ss3(source: Path, paper: Path) -> str:
     runs = runs_in(source)
     for run in runs:
         target = paper / "data" / "ss3" / run.folder.resolve().name
-        for name in sorted(_SS3_FILES - {"derived_posteriors.sso"}):
+        for name in _SS3_FILES:
             if path := run.find(name):
                 _copy_compressed(path, target)
         if run.posterior:

@@ -9,6 +9,7 @@ import pandas as pd
 from stockpaper.analyses.ss3_kobe import ss3_kobe
 from stockpaper.display import show, style
 from stockpaper.errors import InputError
+from stockpaper.indicators.index import confidence_limits
 
 RATIOS = {"ssb_ratio": r"\mathrm{SSB}/\mathrm{SSB}_\mathrm{MSY}", "f_ratio": r"F/F_\mathrm{MSY}"}
 SSB, F = (show.math(latex) for latex in RATIOS.values())
@@ -48,7 +49,8 @@ def trajectories(status: pd.DataFrame) -> None:
             look = style.line(index)
             panel.plot(run["year"], run[ratio], label=style.literal(name), **look)
             if len(runs) <= 3:
-                bounds = _interval(run[ratio], run[f"{ratio}_sd"])
+                cv = run[f"{ratio}_sd"] / run[ratio].where(run[ratio] > 0)
+                bounds = confidence_limits(run[ratio], cv)
                 panel.fill_between(run["year"], *bounds, color=look["color"], **style.BAND)
         panel.axhline(1, **style.REFERENCE)
         for year in status[~status["forecast"]].groupby("run")["year"].max().unique():
@@ -211,11 +213,6 @@ def _status_table(name: str, rows: pd.DataFrame, caption: str) -> None:
         digits=dict.fromkeys(headings.values(), 3) | {green: 1},
         note="A dash marks what the files cannot give." * bool(table.isna().any(axis=None)),
     )
-
-
-def _interval(ratio: pd.Series, sd: pd.Series) -> tuple[pd.Series, pd.Series]:
-    spread = np.exp(1.96 * np.sqrt(np.log1p((sd / ratio.where(ratio > 0)) ** 2)))
-    return ratio / spread, ratio * spread
 
 
 def _top(ratio: pd.Series, room: float) -> float:

@@ -21,7 +21,7 @@ WIDTH = 6.5  # inches: about the PDF's text width
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
-ORANGE, SKY, YELLOW, BLACK, GREY = "#e69f00", "#56b4e9", "#f0e442", "#222222", "#767676"
+ORANGE, SKY, BLACK, GREY = "#e69f00", "#56b4e9", "#222222", "#767676"
 PALETTE = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY]
 LINE_STYLES: list[Any] = [
     "-",

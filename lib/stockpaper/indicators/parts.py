@@ -35,11 +35,11 @@ def fit_lognormal(strata: Strata, terms: Sequence[str]) -> Part:
     strata = strata.positive().pooled(terms)
     x, sets = strata.design(fixed), int(strata.sets.sum())
     if sets <= x.shape[1]:
-        raise _failure("lognormal", terms, f"has as many coefficients as positive sets ({sets})")
+        raise failure("lognormal", terms, f"has as many coefficients as positive sets ({sets})")
     groups = [strata.cells(term) for term in random]
     fit = fit_mixed(strata.log_mean, x, groups, strata.sets, within=strata.within)
     if fit.scale < 1e-10:
-        raise _failure("lognormal", terms, "fits every positive set exactly, so has no variance")
+        raise failure("lognormal", terms, "fits every positive set exactly, so has no variance")
     return Part("lognormal", fixed, random, strata, fit, sets)
 
 
@@ -64,7 +64,7 @@ def fit_binomial(strata: Strata, terms: Sequence[str]) -> Part:
         logit, ratios = fit.fitted, fit.ratios
         if np.abs(logit).max() > 30:  # several terms together separate some sets
             break
-    raise _failure("binomial", terms, "does not converge")
+    raise failure("binomial", terms, "does not converge")
 
 
 def without_separated(strata: Strata, terms: Sequence[str]) -> tuple[Strata, list[str]]:
@@ -107,7 +107,7 @@ def _split(terms: Sequence[str]) -> tuple[list[str], list[str]]:
     return [t for t in terms if not is_random(t)], [t for t in terms if is_random(t)]
 
 
-def _failure(part: str, terms: Sequence[str], problem: str) -> InputError:
+def failure(part: str, terms: Sequence[str], problem: str) -> InputError:
     return InputError(
         f"The {part} model with {', '.join(terms)} {problem}. "
         "Leave out a term, or merge levels that have few sets."

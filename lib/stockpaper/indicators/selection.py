@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, sparse, special
 
-from stockpaper.errors import InputError
+from stockpaper.indicators.parts import failure
 from stockpaper.indicators.strata import Strata, cross, ridged
 
 LEAST_PERCENT = 1.0  # fall in deviance per degree of freedom that a term must bring
@@ -98,10 +98,7 @@ def _fit(strata: Strata, part: str, terms: list[str]) -> _Fit:
     x = strata.design(terms)
     deviance = (_binomial_deviance if part == "binomial" else _lognormal_deviance)(strata, x)
     if np.isnan(deviance):
-        raise InputError(
-            f"The {part} model with {', '.join(terms)} does not converge. "
-            "Leave out a term, or merge levels that have few sets."
-        )
+        raise failure(part, terms, "does not converge")
     return _Fit(terms, deviance, int(strata.sets.sum()) - x.shape[1])
 
 

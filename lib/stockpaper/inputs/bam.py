@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stockpaper.errors import InputError
-from stockpaper.inputs.ensemble import MOST_AGES
+from stockpaper.inputs.life_history import MOST_AGES
 from stockpaper.inputs.rdat import read_rdat
 
 RECENT_YEARS = 10  # of estimated recruitment

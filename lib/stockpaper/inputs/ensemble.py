@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from stockpaper.errors import InputError, log
+from stockpaper.inputs.life_history import MOST_AGES
 from stockpaper.inputs.settings import Setting
 from stockpaper.inputs.tables import Table, TableOptions, read_table
 from stockpaper.inputs.units import in_ones, in_weight, kilograms_in
-
-MOST_AGES = 200
 
 
 class Member(NamedTuple):

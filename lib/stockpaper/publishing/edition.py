@@ -1,11 +1,12 @@
 """What the title page says that this paper is: a version, or a draft at some commit."""
 
-import subprocess
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from stockpaper.display.results import FOLDER
+from stockpaper.errors import InputError
+from stockpaper.publishing import git
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,6 @@ def edition(root: Path, version: str | None, used: set[str], overridden: bool) -
 def _git(root: Path, *arguments: str) -> str:
     """What git prints; nothing without git, a repository or a commit."""
     try:
-        command = ["git", "--no-optional-locks", *arguments]
-        done = subprocess.run(command, cwd=root, capture_output=True, check=True)
-    except (OSError, subprocess.CalledProcessError):
+        return git.text(root, *arguments)
+    except (InputError, OSError):
         return ""
-    return done.stdout.decode("utf-8", "replace")
