@@ -133,3 +133,8 @@ def test_a_column_of_units_must_agree_with_the_header(written):
     assert catches.totals.tolist() == [5]
     with pytest.raises(InputError, match="row 2: the unit is not kg"):
         read_catches(written("year,catch (kg),unit\n2020,5000,t\n"), [], "t")
+
+
+def test_a_bin_width_in_an_unknown_unit_is_refused(written):
+    with pytest.raises(InputError, match="'ft' is not a unit of length"):
+        read_lengths(written("year,length,bin_width (ft)\n2000,90,1\n"))

@@ -73,9 +73,7 @@ def read_lengths(
 
 def _classes(table: Table, lower_edges: bool) -> tuple[dict[str, np.ndarray], list[str]]:
     unit, notes = table.unit("length"), []
-    if unit not in _CENTIMETRES:
-        raise InputError(f"{table.path}: '{unit}' is not a unit of length. Use cm, mm, m or in.")
-    if (scale := _CENTIMETRES[unit]) != 1:
+    if (scale := _centimetres(table, unit)) != 1:
         notes.append(f"Lengths are converted from {unit} to cm.")
     length = scale * table.numbers("length", missing=True)
     wrong = length < 0 if lower_edges else length <= 0
@@ -83,7 +81,7 @@ def _classes(table: Table, lower_edges: bool) -> tuple[dict[str, np.ndarray], li
     width, is_open = np.zeros(len(table)), np.zeros(len(table), dtype=bool)
     if "bin_width" in table:
         own = table.unit("bin_width")
-        width = _CENTIMETRES.get(own or unit, scale) * table.numbers("bin_width", missing=True)
+        width = _centimetres(table, own or unit) * table.numbers("bin_width", missing=True)
         table.refuse(width < 0, "the bin width is negative. Correct it.")
         width = width if lower_edges else np.nan_to_num(width)
     elif lower_edges:
@@ -94,6 +92,12 @@ def _classes(table: Table, lower_edges: bool) -> tuple[dict[str, np.ndarray], li
     middle = length + width / 2 if lower_edges else length
     upper = np.where(is_open, np.inf, middle + width / 2)
     return {"length": middle, "lower": middle - width / 2, "upper": upper}, notes
+
+
+def _centimetres(table: Table, unit: str | None) -> float:
+    if unit not in _CENTIMETRES:
+        raise InputError(f"{table.path}: '{unit}' is not a unit of length. Use cm, mm, m or in.")
+    return _CENTIMETRES[unit]
 
 
 def _widths_between(table: Table, lower: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
