@@ -31,8 +31,7 @@ def show_setting(result: Rebuilding) -> None:
         count=len(result.outcomes),
         last_year=stock.last_year,
         recent_landings=f"{recent['landings'].mean():,.0f}",
-        own_catches=show.strong("A catch file sets the interim landings.")
-        * bool(len(result.landings)),
+        own_catches=_own_catches(result),
         goal_year=stock.rebuilding_year,
         goal=f"{stock.rebuilding_probability:.0%}",
         replicates=f"{result.replicates:,}",
@@ -52,6 +51,17 @@ def show_setting(result: Rebuilding) -> None:
         "recent", stock.base.recent_recruits * stock.base.bias_correction / 1000, "{:,.0f},000"
     )
     _show_ensemble(result)
+
+
+def _own_catches(result: Rebuilding) -> str:
+    words = "A catch file sets the interim landings. " * bool(len(result.landings))
+    capped = max(outcome.years["capped"].max() for outcome in result.outcomes.values())
+    if capped >= 0.01 * result.replicates:
+        words += (
+            f"In up to {capped / result.replicates:.0%} of futures interim landings "
+            "cannot be taken."
+        )
+    return show.strong(words.strip()) if words else ""
 
 
 def _show_ensemble(result: Rebuilding) -> None:
@@ -102,9 +112,11 @@ def show_findings(result: Rebuilding) -> None:
             "{:,.0f} thousand lb",
             advice=f"the largest first-year red snapper landings that meet the goal {advice}",
         )
-    notes = [
-        f"Scenario {name}: {note}." for name, each in result.outcomes.items() for note in each.notes
-    ]
+    noted: dict[str, list[str]] = {}
+    for name, outcome in result.outcomes.items():
+        for note in outcome.notes:
+            noted.setdefault(note, []).append(name)
+    notes = [f"In {_names(pd.Index(names))}, {note}." for note, names in noted.items()]
     show.text("findings", "\n".join(f"- {line}" for line in lines + notes))
     current = stock.history["discard_numbers"].tail(3).mean() / 1000
     show.values(

@@ -175,3 +175,9 @@ def test_fleets_that_share_a_curve_lose_no_catch(mako):
     assert by_curve(stock, stock.catches).sum(1) == pytest.approx(
         stock.catches.sum(axis=1).to_numpy()
     )
+
+
+def test_a_shortfall_is_reported_even_if_a_search_met_it_first(mako, caplog):
+    mako("run2").at_limit(7000, sampled=False)
+    mako("run2").project(7000)
+    assert "cannot supply the catch" in caplog.text

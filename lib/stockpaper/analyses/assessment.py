@@ -50,11 +50,13 @@ class Assessment:
         self.stock, self.fitted = stock, fitted
         self.years = pd.RangeIndex(stock.last_year + 1, stock.final_year + 1, name="year")
         self._projections: dict[tuple[float, bool], pd.DataFrame] = {}
+        self._reported: set[tuple[float, bool]] = set()
 
     def refit(self, sample: bool = False) -> None:
         """Fits again, and draws the posterior again if asked, whatever is saved."""
         self.fitted.renew(sample)
         self._projections.clear()
+        self._reported.clear()
 
     def with_catches(self, catch_file: Path | str) -> "Assessment":
         """The same stock with a further catch file laid over its catches."""
@@ -137,10 +139,11 @@ class Assessment:
 
     def by_limit(self, tacs: Tacs, sampled: bool) -> pd.DataFrame:
         limits = self.limits(tacs)
-        new = [tac for tac in limits if (tac, sampled) not in self._projections]
         wide = pd.concat({tac: self.at_limit(tac, sampled) for tac in limits}, names=["tac"])
-        for tac in new:
-            self._warn(tac, sampled)
+        for tac in limits:
+            if (tac, sampled) not in self._reported:
+                self._reported.add((tac, sampled))
+                self._warn(tac, sampled)
         return wide
 
     def at_limit(self, tac: float, sampled: bool) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from stockpaper.analyses.assessment import Assessment, Tacs
 from stockpaper.display import show, style
@@ -20,7 +21,7 @@ Runs = Mapping[str, Assessment]
 
 
 def medians(name: str, runs: Runs, tacs: Tacs) -> None:
-    figure, grid = style.figure(len(runs), 2, sharex=True, sharey="col", squeeze=False)
+    figure, grid = _ratio_panels(len(runs))
     series = {}
     for row, (title, run) in zip(grid, runs.items(), strict=True):
         future = run.by_limit(tacs, sampled=True)
@@ -78,7 +79,7 @@ def bands(name: str, title: str, run: Assessment, tacs: Tacs) -> None:
 
 
 def draws(name: str, runs: Runs, tac: float) -> None:
-    figure, grid = style.figure(len(runs), 2, sharex=True, sharey="col", squeeze=False)
+    figure, grid = _ratio_panels(len(runs))
     series = {}
     for row, (title, run) in zip(grid, runs.items(), strict=True):
         paths, future = run.fitted.posterior.paths(run.catches(tac)), run.at_limit(tac, True)
@@ -113,7 +114,7 @@ def draws(name: str, runs: Runs, tac: float) -> None:
 
 
 def phase_plot(name: str, runs: Runs) -> None:
-    figure, grid = style.figure(1, len(runs), height=3, sharex=True, sharey=True, squeeze=False)
+    figure, grid = style.figure(1, len(runs), height=2.6, sharex=True, sharey=True, squeeze=False)
     tracks = {}
     for panel, (title, run) in zip(grid.flat, runs.items(), strict=True):
         cloud = [run.fitted.posterior.status[ratio][:, ::10].ravel() for ratio in RATIOS]
@@ -167,10 +168,19 @@ def green_by_limit(name: str, runs: Runs, tacs: Tacs, level: float, year: int, n
     )
 
 
+def _ratio_panels(rows: int) -> tuple[Figure, Any]:
+    return style.figure(rows, 2, height=0.5 + 1.3 * rows, sharex=True, sharey="col", squeeze=False)
+
+
 def _history(panel: Axes, run: Assessment, ratio: str, band: bool) -> pd.DataFrame:
     """Draws the past, and gives its last year, from which a projection's line starts."""
     past = run.fitted.posterior.history().set_index(run.stock.catches.index).tail(HISTORY_SHOWN)
-    look = {"color": style.BLACK, "linestyle": "-", "linewidth": 1, "label": "Assessed"}
+    look: dict[str, Any] = {
+        "color": style.BLACK,
+        "linestyle": "-",
+        "linewidth": 1,
+        "label": "Assessed",
+    }
     if band:
         _band(panel, past, ratio, **look)
     else:
