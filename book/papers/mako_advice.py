@@ -9,7 +9,7 @@ from stockpaper import show
 from stockpaper.advice.catch_limits import largest_listed
 from stockpaper.analyses.assessment import Assessment
 from stockpaper.analyses.diagnostics import Diagnostics
-from stockpaper.display.kobe_matrices import convergence_warning, percentages
+from stockpaper.display.kobe_matrices import percentages, posterior_warning
 
 Runs = dict[str, Assessment]
 BASE, CORRECTED = "Run 3", "Run 3, corrected"
@@ -37,7 +37,7 @@ def _cautions(runs: Runs, catch_file: str, index_name: str, index_file: str) -> 
         )
     if not runs[BASE].fitted.as_filed:
         said.append("The runs are refitted.")
-    unsettled = [f"{k}: {words}" for k, run in runs.items() if (words := convergence_warning(run))]
+    unsettled = [f"{k}: {words}" for k, run in runs.items() if (words := posterior_warning(run))]
     return [show.strong(words) for words in said] + unsettled
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import stockpaper as sp
 from scipy.stats import norm
+from stockpaper.analyses.saved import Shelf
 from stockpaper.assessment import likelihood
 from stockpaper.assessment.parameters import bounded, deviations, make_layout
 
@@ -253,3 +254,12 @@ def test_bad_catches(command, stock, tmp_path, text, said):
     done = command("kobe", stock, "--catch", tmp_path / "catch.csv")
     assert (done.code, done.out) == (2, "")
     assert said in done.err
+
+
+def test_a_posterior_that_leaves_the_stocks_size_open_says_so(command, stock):
+    assert "barely determine" not in command("kobe", stock).err
+    run = sp.assess(stock)
+    draws = run.fitted.posterior.draws.copy()
+    draws[..., 0] += np.random.default_rng(1).uniform(0, 3, draws.shape[:2])
+    Shelf(run.stock, "posterior", as_filed=True).save({"draws": draws}, beside_stock=True)
+    assert "barely determine" in command("kobe", stock).err

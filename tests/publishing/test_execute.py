@@ -166,3 +166,9 @@ def test_other_failures_get_one_clear_message(tmp_path, write_book, chapter, cod
     root = write_book(tmp_path, {"bad": chapter(SAY, code)}, {"book/results/old/x.csv": "1"})
     with pytest.raises(InputError, match=said):
         fresh_results(root)
+
+
+def test_a_chapters_notes_reach_the_console_once(tmp_path, write_book, chapter, runs, caplog):
+    note = "import sys; print('fitting', file=sys.stderr)"
+    runs(write_book(tmp_path, {"stock": chapter(note, note)}))
+    assert caplog.messages.count("stock: fitting") == 1

@@ -11,6 +11,7 @@ from stockpaper.assessment.convergence import diagnose, monte_carlo_error
 from stockpaper.assessment.model import Model
 
 BOUNDS = {"lower": 0.025, "median": 0.5, "upper": 0.975}
+VAGUE_MSY = 0.5  # SD on the log scale
 
 
 class Posterior:
@@ -33,6 +34,11 @@ class Posterior:
     def convergence(self) -> pd.DataFrame:
         """Judged on what the advice uses."""
         return diagnose(self.status)
+
+    @property
+    def vague(self) -> bool:
+        """Whether the data leave the stock's size so open that its bounds decide the advice."""
+        return bool(np.log(self.status["msy"]).std() > VAGUE_MSY)
 
     def history(self) -> pd.DataFrame:
         return pd.DataFrame(_bounds(self.stocks.quantities(self.stocks.history)))

@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from stockpaper.advice.delta_method import AtEstimate
-from stockpaper.advice.posterior import Posterior
+from stockpaper.advice.delta_method import AtEstimate, value_and_sd
+from stockpaper.advice.posterior import VAGUE_MSY, Posterior
 from stockpaper.analyses.saved import Shelf
 from stockpaper.assessment.convergence import FEWEST_EFFECTIVE_DRAWS, LARGEST_R_HAT
 from stockpaper.assessment.fit import Fit, fit
@@ -39,6 +39,9 @@ class Fitted:
                 f"{self.stock.path}: yield has no maximum below F = {self.stock.max_f:g}, so there "
                 "is no MSY. Check recruitment and selectivity."
             )
+        msy, sd = value_and_sd(result.stocks.benchmarks.msy)
+        if sd > VAGUE_MSY * msy:
+            self._warn_of_vague_size()
         return result
 
     @cached_property
@@ -95,4 +98,13 @@ class Fitted:
                 f"needs under {LARGEST_R_HAT} and {FEWEST_EFFECTIVE_DRAWS:,}. "
                 "Raise 'sweeps' under 'sampling' in the stock file, and sample again."
             )
+        if posterior.vague:
+            self._warn_of_vague_size()
         return posterior
+
+    def _warn_of_vague_size(self) -> None:
+        log.warning(
+            f"{self.stock.path}: WARNING: the data barely determine the stock's size, so do not "
+            "set a limit from these results. Check that the indices span the years of "
+            "heavy fishing."
+        )

@@ -64,7 +64,7 @@ def matrix(
         margin = 2 * errors * (2**0.5 if method == "half" else 1)
         close = (table[last] - 100 * level).abs() < margin[last]
         notes += [f"† Within Monte Carlo error of {goal}."] * bool(close.any())
-        notes.append(convergence_warning(run))
+        notes.append(posterior_warning(run))
         flags["†"] = {last: close}
     else:
         rough = run.by_limit(tacs, sampled=False)["rough"].unstack("year")[table.columns]
@@ -111,9 +111,13 @@ def monte_carlo_errors(runs: Mapping[str, Assessment], tacs: Tacs) -> None:
     )
 
 
-def convergence_warning(run: Assessment) -> str:
-    converged = run.fitted.posterior.convergence["converged"].all()
-    return "" if converged else show.strong("These chains have not converged: do not rely on them.")
+def posterior_warning(run: Assessment) -> str:
+    posterior = run.fitted.posterior
+    if not posterior.convergence["converged"].all():
+        return show.strong("These chains have not converged: do not rely on them.")
+    if posterior.vague:
+        return show.strong("The data barely determine the stock's size: set no limit from this.")
+    return ""
 
 
 def explorer(runs: Mapping[str, Assessment], tacs: Tacs) -> None:

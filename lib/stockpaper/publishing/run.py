@@ -30,6 +30,22 @@ PROGRESS_SECONDS = 15
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
+class _Notes:
+    """Passes on each of a chapter's notes once, as it comes: a cell may run for minutes."""
+
+    def __init__(self, chapter: str) -> None:
+        self.chapter, self.said = chapter, {""}
+
+    def write(self, text: str) -> None:
+        for line in map(str.rstrip, text.splitlines()):
+            if line not in self.said:
+                self.said.add(line)
+                log.warning(f"{self.chapter}: {line}")
+
+    def flush(self) -> None:
+        """Papermill calls it; the log needs none."""
+
+
 class Run:
     """One execution, which writes `notebook.ipynb` in `folder` and which `stop` can end."""
 
@@ -54,6 +70,7 @@ class Run:
                     progress_bar=False,
                     request_save_on_cell_execute=False,
                     start_timeout=300,
+                    stderr_file=_Notes(self.notebook.name),
                     kernel_manager_class=self._manager_class(Path(private), read),
                     on_cell_start=self._starting,
                     on_cell_executed=self._finished,
@@ -112,9 +129,6 @@ class Run:
         if any(output.get("ename") == "SystemExit" for output in cell.outputs):
             # Papermill would call that a success, and half a chapter would be published.
             raise InputError(f"{self._where()}\nSystemExit: a chapter must run to its end.")
-        notes = "".join(out.text for out in cell.outputs if out.get("name") == "stderr")
-        for line in dict.fromkeys(filter(str.strip, notes.splitlines())):
-            log.warning(f"{self.notebook.name}: {line}")
 
     def _where(self) -> str:
         content = self.notebook.content
