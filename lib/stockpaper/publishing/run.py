@@ -121,7 +121,7 @@ class Run:
         if self.stopped:
             raise InterruptedError
         self.position += is_authors(cell)
-        if time.monotonic() - self.reported > PROGRESS_SECONDS:
+        if self.position and time.monotonic() - self.reported > PROGRESS_SECONDS:
             log.info(f"{self.notebook.name}: cell {self.position} of {len(self.notebook.code)}")
             self.reported = time.monotonic()
 
