@@ -118,6 +118,14 @@ def test_advice_is_listed_for_its_last_digit_and_when_it_goes(tmp_path):
     assert "no longer given; it was 800 t" in formats.as_text(compared(chapter(), new, tmp_path))
 
 
+def test_advice_that_moves_within_its_error_is_counted_and_not_called_unchanged(tmp_path):
+    new = chapter()
+    new.values["limit"] = Value("790 t", 790, 0, error=20, advice=LIMIT)
+    said = formats.as_markdown(compared(chapter(), new, tmp_path))
+    assert "changed by more than its Monte Carlo error" in said
+    assert "1 change within Monte Carlo error" in said and "790" not in said
+
+
 @pytest.mark.parametrize("tables", [40, 3000])
 def test_markdown_fits_a_comment_however_much_changed(tmp_path, tables):
     old, new = chapter(), chapter()

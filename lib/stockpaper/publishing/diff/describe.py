@@ -25,7 +25,7 @@ def describe(found: Comparison, most: int, wide: bool = False) -> Iterator[Block
     yield Heading(2, "Advice")
     yield from map(_advice, found.advice)
     if not found.advice:
-        yield Paragraph("No figure that the paper marks as advice changed.")
+        yield Paragraph("No figure marked as advice changed by more than its Monte Carlo error.")
     yield from filter(None, map(_crossings, found.tables))
     if found.noise:
         yield Paragraph(f"Not listed below: {_noise(found.noise)}.")
