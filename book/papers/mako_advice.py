@@ -1,5 +1,6 @@
 """The mako chapter's computed sentences and its advice."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ from stockpaper import show
 from stockpaper.advice.catch_limits import largest_listed
 from stockpaper.analyses.assessment import Assessment
 from stockpaper.analyses.diagnostics import Diagnostics
+from stockpaper.display import notebook
 from stockpaper.display.kobe_matrices import percentages, posterior_warning
 
 Runs = dict[str, Assessment]
@@ -23,6 +25,16 @@ def load(name: str, catch_file: str, index_name: str, index_file: str, until: in
     )
 
 
+def is_simulated(index_file: str) -> bool:
+    """Whether a chapter recorded this index from simulated records, as its caption tells."""
+    path = Path(index_file)
+    about = path.parent / "chapter.json"
+    if not index_file or not about.is_file():
+        return False
+    table = json.loads(about.read_text(encoding="utf-8"))["tables"].get(path.stem, {})
+    return "from the simulated " in table.get("caption", "")
+
+
 def _cautions(runs: Runs, catch_file: str, index_name: str, index_file: str) -> list[str]:
     """How this build departs from the paper's inputs, and anything that undermines it."""
     said = []
@@ -30,11 +42,8 @@ def _cautions(runs: Runs, catch_file: str, index_name: str, index_file: str) -> 
         said.append(f"Catches from {Path(catch_file).name} replace or extend the paper's.")
     if index_file:
         said.append(f"Index {index_name} is replaced by {Path(index_file).name}.")
-    if "catch-rates" in Path(index_file).parts:
-        said.append(
-            "Unless the catch-rate chapter was given a real logbook, that index is simulated, and "
-            "so are these results."
-        )
+    if is_simulated(index_file):
+        said.append("That index is simulated, so these results say nothing about the real stock.")
     if not runs[BASE].fitted.as_filed:
         said.append("The runs are refitted.")
     unsettled = [f"{k}: {words}" for k, run in runs.items() if (words := posterior_warning(run))]
@@ -45,6 +54,7 @@ def show_setting(runs: Runs, files: tuple[str, str, str], level: float, year: in
     stock, posterior = runs[BASE].stock, runs[BASE].fitted.posterior
     totals = stock.interim.sum(axis=1) / stock.fleets["share"].sum()
     cautions = _cautions(runs, *files)
+    notebook.label_captions("This build uses a simulated index." * is_simulated(files[-1]))
     slowest = max(Diagnostics(run).parameter_convergence()["r_hat"].max() for run in runs.values())
     show.value("slowest", slowest, "{:.2f}")
     converged = all(run.fitted.posterior.convergence["converged"].all() for run in runs.values())

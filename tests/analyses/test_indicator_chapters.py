@@ -35,6 +35,18 @@ def frame(result):
     return pd.DataFrame(result["rows"], columns=result["columns"])
 
 
+def test_the_mako_chapter_can_tell_a_simulated_index(chapter, root, tmp_path):
+    from papers.mako_advice import is_simulated
+
+    index = root / "book/results/catch-rates/logbook-index.csv"
+    assert is_simulated(str(index))
+    assert not is_simulated("") and not is_simulated(str(tmp_path / index.name))
+    about = index.with_name("chapter.json").read_text(encoding="utf-8")
+    real = about.replace("simulated logbook records", "logbook records in simulated.csv")
+    (tmp_path / "chapter.json").write_text(real, encoding="utf-8")
+    assert not is_simulated(str(tmp_path / index.name))
+
+
 def test_simulated_results_say_so_and_find_the_truth(chapter):
     shown = chapter("catch-rates")
     for name, result in shown.items():

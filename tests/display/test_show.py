@@ -34,6 +34,22 @@ def line_figure(heights, label="Catch (t)"):
     return figure
 
 
+def test_a_chapter_wide_label_ends_each_caption_shown_and_recorded(monkeypatch):
+    shown = []
+    monkeypatch.setenv(notebook.BUILDING, "1")
+    monkeypatch.setattr("IPython.display.display", lambda data, raw: shown.extend(data.values()))
+    monkeypatch.setattr(notebook, "_label", "")  # so that it is put back
+    notebook.label_captions("Simulated.")
+    frame = pd.DataFrame({"year": [2020], "catch": [1.5]})
+    show.table("t", frame, caption="Catch.")
+    show.data("d", frame)
+    show.value("v", 3)
+    table, data, value = map(json.loads, shown)
+    assert table["caption"] == table["result"]["caption"] == "Catch. Simulated."
+    assert data["result"]["caption"] == "Simulated."
+    assert value["text"] == "3"
+
+
 def test_a_table_is_recorded_as_shown_with_its_errors_and_thresholds(sent):
     index = pd.Index([0.0, 800.0], name="TAC (t)")
     frame = pd.DataFrame({2030: [49.96, np.nan], 2070: [-0.01, 100]}, index)

@@ -15,6 +15,7 @@ from stockpaper.errors import InputError
 MEDIA_TYPE = "application/vnd.stockpaper.result"
 SHADES = (50, 60, 70, 80, 90)  # the percentages at which Kobe shading deepens
 BUILDING = "STOCKPAPER_BUILDING"  # set in the environment of a build's kernels
+_label = ""
 
 
 def enter_book() -> None:
@@ -25,12 +26,21 @@ def enter_book() -> None:
         sys.path.append(str(here))
 
 
+def label_captions(words: str) -> None:
+    """Ends every later caption with `words`, as when a whole chapter rests on simulated data."""
+    global _label
+    _label = words
+
+
 def send(kind: str, name: str, here: bool, content: dict[str, Any]) -> None:
     from IPython.display import display
 
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", name):
         raise InputError(f"{name!r} cannot name a {kind}. Use letters, digits, '-' and '_'.")
     shown = {"kind": kind, "name": name, "here": here, **content}
+    for part in (shown, shown.get("result", {})):
+        if _label and "caption" in part:
+            part["caption"] = f"{part['caption']} {_label}".strip()
     if BUILDING in os.environ:
         display({MEDIA_TYPE: json.dumps(shown)}, raw=True)
     elif "ipykernel" in sys.modules:
