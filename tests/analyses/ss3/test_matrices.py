@@ -7,6 +7,7 @@ import pytest
 from stockpaper.advice.ss3_limits import round_limit
 from stockpaper.analyses.ss3_kobe import ss3_kobe
 from stockpaper.errors import InputError
+from stockpaper.publishing.build import fresh_results
 
 TACS = [0, 400, 800, 1100]
 DRAWS = "derived_posteriors.sso"
@@ -29,6 +30,20 @@ def test_a_folder_for_each_limit_gives_the_papers_matrix(
     paper = paper.replace("ssf_above_ssfmsy", "ssb_above_ssbmsy")
     ours = cells(table).loc[list(zip(paper.statistic, paper.tac_t, paper.year, strict=True))]
     assert len(ours) == 120 and np.abs(100 * ours.to_numpy() - paper.percent).max() < 0.75
+
+
+def test_a_new_paper_has_a_row_for_each_limits_folder(command, shared, bare_run, tmp_path):
+    for tac in TACS:
+        runs = bare_run("run3", tac).parent
+    made = command("new", tmp_path / "paper", "--from-ss3", runs)
+    assert made.code == 0, made.err
+    ours = fresh_results(tmp_path / "paper", {})["stock"].tables["ssb-above-ssbmsy"]
+    paper = pd.read_csv(shared / "published" / "mako" / "kobe_matrices.csv")
+    printed = paper.query("table == 'C3' and statistic == 'ssf_above_ssfmsy' and year == 2070")
+    assert [row[0] for row in ours.rows] == ["0", "400", "800", "1,100"]
+    assert [float(row[ours.columns.index("2070")]) for row in ours.rows] == pytest.approx(
+        list(printed.set_index("tac_t").percent[TACS]), abs=0.75
+    )
 
 
 @pytest.mark.parametrize(
